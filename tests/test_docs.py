@@ -7,7 +7,7 @@ import pytest
 from monitor.store.reader import Reader
 from scenarios.loader import check_overrides
 from tests.reference import DOCS, pages
-from wakelane.cli import wakelane
+from wakelane.cli._group import wakelane
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,93 +1,38 @@
-"""The command line. Each module here with a click `command` is the command of its name."""
+"""The command line. Each module here with a click `command` is the command of its name.
+
+All that takes time is imported inside `run`, where a Ctrl-C is caught.
+"""
 
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-
-import click
-
-from bridge.errors import Failure
-from bridge.processes import ONE_THREAD
 
 INTERRUPTED = 1
 
 
-class Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        names = (module.name for module in pkgutil.iter_modules(__path__))
-        return sorted(name.rstrip("_") for name in names if not name.startswith("_"))
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        module = "import_" if cmd_name == "import" else cmd_name
-        command: click.Command = import_module(f"{__name__}.{module}").command
-        return command
-
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        names = self.list_commands(ctx)
-        if args[0] not in names and not args[0].startswith("-"):
-            from difflib import get_close_matches
-
-            near = get_close_matches(args[0].lower(), names, n=1, cutoff=0)[0]
-            raise click.UsageError(f'There is no command "{args[0]}". Did you mean "{near}"?')
-        return super().resolve_command(ctx, args)
-
-
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="wakelane", message="wakelane %(version)s")
-def wakelane() -> None:
-    """A driving simulator for drowsiness research. Start with `wakelane demo`."""
-
-
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: Sequence[str], is_own_process: bool = False) -> int:
     """Run a command, and return its exit status. What went wrong is said in one line."""
     try:
-        status = wakelane.main(list(arguments), "wakelane", standalone_mode=False)
-    except click.exceptions.NoArgsIsHelpError as error:
-        return _say(error.format_message(), 2)
-    except click.UsageError as error:
-        see = f" See `{error.ctx.command_path} --help`." if error.ctx else ""
-        return _say(" ".join(error.format_message().split()) + see, 2)
-    except click.ClickException as error:
-        return _say(error.format_message(), error.exit_code)
-    except click.Abort:
-        return _say("Interrupted.", INTERRUPTED)
-    except Exception as error:
-        return _explain(error)
-    return status if isinstance(status, int) else 0
+        if is_own_process:
+            _set_up_process()
+        from wakelane.cli._group import dispatch
+
+        return dispatch(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
 
 
-def _explain(error: Exception) -> int:
-    from scenarios.settings import WrongSetting
+def _set_up_process() -> None:
+    from bridge.processes import ONE_THREAD
 
-    if isinstance(error, Failure):
-        return _say(str(error), error.exit_status)
-    if isinstance(error, WrongSetting):
-        return _say(str(error), 2)
-    if isinstance(error, OSError) and error.strerror:
-        place = f"{error.filename}: " if error.filename else ""
-        wrong_path = (FileNotFoundError, FileExistsError, IsADirectoryError, NotADirectoryError)
-        fix = "Check the path, its permissions and the free space."
-        return _say(f"{place}{error.strerror}. {fix}", 2 if isinstance(error, wrong_path) else 1)
-    raise error
-
-
-def _say(message: str, status: int) -> int:
-    if message:
-        click.echo(message, err=True)
-    return status
-
-
-def main() -> None:
     for name, value in {**ONE_THREAD, "PYGAME_HIDE_SUPPORT_PROMPT": "1"}.items():
         os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe has a legacy code page, which lacks many letters.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:], is_own_process=True))
