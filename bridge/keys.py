@@ -1,7 +1,7 @@
 """CURVE keys: a folder for the monitor, and one for each machine that may send to it."""
 
-import os
 import re
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,9 +33,8 @@ def make_keys(folder: Path, client: str) -> None:
         _make_pair(home, MONITOR)
     _make_pair(folder / client, client)
     (home / ALLOWED).mkdir(exist_ok=True)
-    for name, origin, copy in [(MONITOR, home, folder / client), (client, folder / client, None)]:
-        key = (origin / f"{name}.key").read_bytes()
-        ((copy or home / ALLOWED) / f"{name}.key").write_bytes(key)
+    shutil.copy(home / f"{MONITOR}.key", folder / client)
+    shutil.copy(folder / client / f"{client}.key", home / ALLOWED)
 
 
 def _make_pair(folder: Path, name: str) -> None:
@@ -52,9 +51,9 @@ def load_keys(folder: Path, own: str | None = None) -> Keys:
         folder = inner[0]
     try:
         [secret_file] = folder.glob("*.key_secret")
-        public, secret = load_certificate(os.fspath(secret_file))
-        monitor = load_certificate(os.fspath(folder / f"{MONITOR}.key"))[0]
-        others = [load_certificate(os.fspath(key))[0] for key in folder.glob(f"{ALLOWED}/*.key")]
+        public, secret = load_certificate(secret_file)
+        monitor = load_certificate(folder / f"{MONITOR}.key")[0]
+        others = [load_certificate(key)[0] for key in folder.glob(f"{ALLOWED}/*.key")]
         if secret is None or zmq.curve_public(secret) != public or len(monitor) != len(public):
             raise ValueError
         allowed = frozenset(z85.decode(key) for key in [public, *others])

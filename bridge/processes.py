@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 STOP_SIGNALS = [
@@ -19,14 +20,20 @@ STOP_SIGNALS = [
 # Our arrays are small, so the maths library's own threads would only fight for the cores.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 PEEK_S = 0.1
+OUR_PACKAGES = Path(__file__).resolve().parents[1]
 
 
 def spawn(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
     """Run a module in a new Python. Ctrl-C passes it by, and its parent decides what follows."""
     # -P keeps a lab's own `monitor.py` in the working folder from hiding ours.
     call = [sys.executable, "-P", "-m", module, *arguments]
-    options["env"] = {**ONE_THREAD, **os.environ}
+    options["env"] = _environment()
     if sys.platform == "win32":
+        # A virtual environment's python.exe only starts the real one, which has another process
+        # id. `multiprocessing` goes round it in the same way.
+        real_python = getattr(sys, "_base_executable", sys.executable)
+        if real_python != sys.executable:
+            call[0], options["env"]["__PYVENV_LAUNCHER__"] = real_python, sys.executable
         return subprocess.Popen(call, creationflags=subprocess.CREATE_NEW_PROCESS_GROUP, **options)
     # A child inherits the mask, and here a Ctrl-C is only put off.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
@@ -34,6 +41,15 @@ def spawn(module: str, *arguments: str, **options: Any) -> subprocess.Popen[byte
         return subprocess.Popen(call, **options)
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _environment() -> dict[str, str]:
+    environment = {**ONE_THREAD, **os.environ}
+    # After `python -m wakelane` in a clone, the children must run that code too.
+    if Path(sys.path[0]).resolve() == OUR_PACKAGES:
+        folders = [str(OUR_PACKAGES), environment.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+    return environment
 
 
 def ask_to_stop(process: subprocess.Popen[bytes]) -> None:
