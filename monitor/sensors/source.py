@@ -9,13 +9,18 @@ from bridge.errors import BadInput
 
 SIGNAL_KINDS = ("ecg", "ppg", "bcg", "rr", "resp", "eeg", "camera", "other")
 SHEET_KINDS = ("trials", "kss", "labels")
-DEVICE_SCHEMES = ("lsl", "ble", "serial")
+# Each scheme of a live sensor, and its module in `live`.
+TRANSPORTS = {
+    "lsl": "lsl",
+    "ble": "bluetooth",
+    "serial": "serial_port",
+}
 VIDEO_SUFFIXES = (".mp4", ".mov", ".mkv", ".avi", ".webm")
 
 
 class Source(NamedTuple):
     kind: str | None  # None for a bare path
-    scheme: str  # "file", "synthetic", "camera", or one of DEVICE_SCHEMES
+    scheme: str  # "file", "synthetic", "camera", or one of TRANSPORTS
     where: str  # a path, a name, a port or a camera's number
     channel: str | None
     text: str  # as it was written
@@ -30,7 +35,7 @@ def parse_source(text: str, kinds: tuple[str, ...] = SIGNAL_KINDS) -> Source:
     if not where:
         raise BadInput(f'"{text}" names no file or device. Write it like ecg=100.hea.')
     scheme, colon, name = where.partition(":")
-    if colon and scheme.lower() in DEVICE_SCHEMES:
+    if colon and scheme.lower() in TRANSPORTS:
         scheme, where = scheme.lower(), name
     elif where.lower() == "synthetic":
         scheme = "synthetic"

@@ -13,12 +13,10 @@ from typing import NamedTuple
 from bridge.errors import BadInput, Failure
 from monitor.sensors.live.found import Found
 from monitor.sensors.sensor import Device
-from monitor.sensors.source import Source
+from monitor.sensors.source import TRANSPORTS, Source
 
-TRANSPORTS = {
-    "lsl": "monitor.sensors.live.lsl",
-    "ble": "monitor.sensors.live.bluetooth",
-    "serial": "monitor.sensors.live.serial_port",
+MODULES = {
+    **{scheme: f"{__name__}.{module}" for scheme, module in TRANSPORTS.items()},
     "camera": "monitor.sensors.camera.webcam",
 }
 
@@ -38,7 +36,7 @@ def connect(source: Source, timeout_s: float) -> Device:
 
 def discover(transports: Sequence[str] | None = None, timeout_s: float = 4.0) -> Survey:
     """Search the named transports, or all of them, at the same time."""
-    modules = [_transport(name) for name in dict.fromkeys(transports or TRANSPORTS)]
+    modules = [_transport(name) for name in dict.fromkeys(transports or MODULES)]
     with ThreadPoolExecutor(len(modules)) as pool:
         searches = [pool.submit(module.discover, timeout_s) for module in modules]
     survey = Survey([], [])
@@ -51,6 +49,6 @@ def discover(transports: Sequence[str] | None = None, timeout_s: float = 4.0) ->
 
 
 def _transport(name: str) -> ModuleType:
-    if name not in TRANSPORTS:
-        raise BadInput(f'There is no transport "{name}". Use one of {", ".join(TRANSPORTS)}.')
-    return import_module(TRANSPORTS[name])
+    if name not in MODULES:
+        raise BadInput(f'There is no transport "{name}". Use one of {", ".join(MODULES)}.')
+    return import_module(MODULES[name])
