@@ -3,13 +3,13 @@
 import asyncio
 import queue
 import threading
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
 from bleak import BleakClient
-from bleak.exc import BleakError
+from bleak.exc import BleakError, BleakGATTProtocolError, BleakGATTProtocolErrorCode
 
 from bridge.clock import now
 from monitor.sensors.live.bluetooth.profile import Profile, Refusal
@@ -18,9 +18,14 @@ from monitor.sensors.live.found import printable
 from monitor.sensors.live.timeline import Packet
 
 T = TypeVar("T")
+Request = Callable[[], Awaitable[None]]
 
 RADIO_ERRORS = (BleakError, OSError, EOFError)  # a TimeoutError is an OSError
 DISCONNECT_S = 5.0
+WANTS_PAIRING = (
+    BleakGATTProtocolErrorCode.INSUFFICIENT_AUTHENTICATION,
+    BleakGATTProtocolErrorCode.INSUFFICIENT_ENCRYPTION,
+)
 
 
 class Connection:
@@ -41,7 +46,8 @@ class Connection:
         try:
             return self.run(asyncio.wait_for(self._start(sensor, profiles), timeout_s))
         except RADIO_ERRORS as error:
-            raise ConnectionError(printable(str(error)) or "it does not answer") from error
+            cause = error.args[-1] if isinstance(error, BleakGATTProtocolError) else error
+            raise ConnectionError(printable(str(cause)) or "it does not answer") from error
 
     def receive(self, timeout_s: float) -> list[Packet]:
         try:
@@ -68,17 +74,37 @@ class Connection:
         profile = next((p for p in profiles if client.services.get_characteristic(p.data)), None)
         if profile is None:
             raise Refusal(f"it has no {' and no '.join(p.about for p in profiles)}")
+        for request in self._requests(client, profile):
+            await _ask(client, request)
+        return profile
+
+    def _requests(self, client: BleakClient, profile: Profile) -> Iterator[Request]:
+        """Listen for samples and for answers, and then say start."""
         decode, check = profile.decoder(), profile.check_answer
-        await client.start_notify(
+        yield lambda: client.start_notify(
             profile.data, lambda _, data: self._inbox.put(partial(decode, bytes(data), now()))
         )
-        if profile.control and check:
-            await client.start_notify(
-                profile.control, lambda _, data: self._inbox.put(partial(check, bytes(data)))
+        if (control := profile.control) is None:
+            return
+        if check:
+            yield lambda: client.start_notify(
+                control, lambda _, data: self._inbox.put(partial(check, bytes(data)))
             )
-        if profile.control:
-            await client.write_gatt_char(profile.control, profile.start, response=True)
-        return profile
+        yield lambda: client.write_gatt_char(control, profile.start, response=True)
+
+
+async def _ask(client: BleakClient, request: Request) -> None:
+    """Some Polar H10s give their ECG only once paired, which Windows does not do by itself."""
+    try:
+        await request()
+    except BleakGATTProtocolError as error:
+        if error.code not in WANTS_PAIRING:
+            raise
+        try:
+            await client.pair()
+            await request()
+        except (BleakError, NotImplementedError) as failure:  # macOS lets no program pair
+            raise Refusal("it must first be paired in the system's Bluetooth settings") from failure
 
 
 def _lost() -> None:

@@ -8,7 +8,9 @@ from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.backends.client import BaseBleakClient
 from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
 from bleak.backends.service import BleakGATTService, BleakGATTServiceCollection
+from bleak.exc import BleakGATTProtocolError
 from bleak.uuids import normalize_uuid_str
+from bumble.att import ATT_Error
 from bumble.controller import Controller
 from bumble.core import AdvertisingData
 from bumble.device import Device, Peer
@@ -21,6 +23,7 @@ from bumble.transport.common import AsyncPipeSink
 NAME, SERVICES = 0x09, 0x03  # fields of an advertisement
 NOTIFY, WRITE = Characteristic.Properties.NOTIFY, Characteristic.Properties.WRITE
 INDICATE = Characteristic.Properties.INDICATE
+INSUFFICIENT_AUTHENTICATION = 5
 
 
 class Radio:
@@ -31,6 +34,7 @@ class Radio:
         self._thread = threading.Thread(target=self.loop.run_forever, daemon=True)
         self._thread.start()
         self._link = LocalLink()
+        self.has_paired = False
         self.adapter = self.do(self.switch_on())
 
     def do(self, work):
@@ -68,8 +72,8 @@ class Radio:
 class Peripheral:
     """A sensor with one service. It advertises the heart-rate service, as straps do."""
 
-    def __init__(self, radio, name, service, data, control=None, answer=None):
-        self._radio, self._answer = radio, answer
+    def __init__(self, radio, name, service, data, control=None, answer=None, guarded=False):
+        self._radio, self._answer, self._guarded = radio, answer, guarded
         self.written = []
         self._data = Characteristic(data, NOTIFY, Characteristic.READABLE, b"")
         characteristics = [self._data]
@@ -101,6 +105,8 @@ class Peripheral:
         return bool(self._device.connections)
 
     async def _on_write(self, connection, value):
+        if self._guarded and not self._radio.has_paired:
+            raise ATT_Error(INSUFFICIENT_AUTHENTICATION)
         self.written.append(bytes(value))
         if self._answer:
             await self._device.indicate_subscribers(self._control, self._answer)
@@ -131,7 +137,7 @@ class Scanner(BaseBleakScanner):
 class Client(BaseBleakClient):
     mtu_size = 232
     is_connected = False
-    pair = unpair = stop_notify = None
+    unpair = stop_notify = None
     read_gatt_char = read_gatt_descriptor = write_gatt_descriptor = None
 
     def __init__(self, radio, device, **options):
@@ -167,8 +173,15 @@ class Client(BaseBleakClient):
         if self.is_connected:
             await self._radio.awaitable(self._connection.disconnect())
 
+    async def pair(self):
+        """Only noted: no keys are exchanged."""
+        self._radio.has_paired = True
+
     async def write_gatt_char(self, characteristic, data, response):
-        await self._radio.awaitable(characteristic.obj.write_value(bytes(data), response))
+        try:
+            await self._radio.awaitable(characteristic.obj.write_value(bytes(data), response))
+        except ATT_Error as error:
+            raise BleakGATTProtocolError(error.error_code) from error
 
     async def start_notify(self, characteristic, callback, **_):
         await self._radio.awaitable(

@@ -208,3 +208,19 @@ def test_a_sensor_that_cannot_give_what_is_asked_says_why(peripheral, monkeypatc
         pytest.raises(BadInput, match=r"Watch sends no rr.*a rate but no intervals"),
     ):
         connect("rr=ble:Watch", timeout_s=4)
+
+
+@pytest.mark.slow
+def test_a_polar_that_wants_pairing_is_paired_or_else_the_user_is_told_to(peripheral, monkeypatch):
+    async def as_on_macos(client):
+        raise NotImplementedError
+
+    h10 = peripheral("Polar H10 A", POLAR, guarded=True)
+    with monkeypatch.context() as macos, pytest.raises(BadInput, match="must first be paired"):
+        macos.setattr("tests.monitor.sensors.live.radio.Client.pair", as_on_macos)
+        connect("ecg=ble:Polar")
+    wait_for(lambda: not h10.is_connected)
+    h10.advertise()
+    with Metronome(0.5, lambda n: h10.written and h10.notify(polar_frame(n * 10**9, [0] * 73))):
+        connect("ecg=ble:Polar").close()
+    assert h10.written == [polar.PROFILE.start]
