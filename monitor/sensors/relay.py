@@ -37,6 +37,7 @@ class Relay:
         self._name, self._connect, self._link = name, connect, link
         self._orphaned, self._clock = orphaned, clock
         self._stream: Stream | None = None
+        self._misfit: Stream | None = None
         self._last_s = -np.inf
         self._ended_s: float | None = None
 
@@ -67,12 +68,23 @@ class Relay:
         self._link.send([], self._clock())
         with suppress(Failure, OSError):
             device = self._connect()
-            # Another device under the same name would mix into the stream.
-            if self._stream is None or len(device.stream.channels) == len(self._stream.channels):
+            if self._fits(device.stream):
                 return device
             device.close()
         self._link.wait_until(lambda: False, RETRY_S)
         return None
+
+    def _fits(self, found: Stream) -> bool:
+        """Another device under the same name would mix into the stream."""
+        if self._stream is None or len(found.channels) == len(self._stream.channels):
+            return True
+        if found != self._misfit:
+            self._misfit = found
+            tell(
+                f"The sensor {self._name} is back with other channels, and is not recorded. "
+                f"Set it to the {len(self._stream.channels)} that it had."
+            )
+        return False
 
     def _pass_on(self, device: Device) -> bool:
         """False once the device is lost."""

@@ -31,6 +31,9 @@ PULL_S = 0.02
 MOST_PULLED = 4096
 SETTINGS_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 
+# After a dropout, "ECG" must not come to mean the stream of someone in the next room.
+_senders_by_source: dict[str, str] = {}
+
 
 def discover(timeout_s: float) -> list[Found]:
     streams = _numeric_streams(timeout_s)
@@ -41,12 +44,14 @@ def connect(source: Source, timeout_s: float) -> LiveDevice:
     deadline_s = now() + timeout_s
     info = _find(source, deadline_s)
     try:
-        return _open(source, info, max(deadline_s - now(), LEAST_WAIT_S))
+        device = _open(source, info, max(deadline_s - now(), LEAST_WAIT_S))
     except (RuntimeError, ConnectionError) as error:  # pylsl's errors are RuntimeErrors
         raise BadInput(
             f'"{source.text}" was found on {printable(info.hostname())}, but does not answer '
             f"({str(error).rstrip('.')}). Check its program, and the firewall there."
         ) from error
+    _senders_by_source[source.text] = _sender(info)
+    return device
 
 
 class Inlet:
@@ -135,7 +140,9 @@ def _measure_rate(source: Source, link: Inlet, packets: list[Packet], deadline_s
 def _find(source: Source, deadline_s: float) -> Info:
     while True:
         streams = _numeric_streams(SEARCH_S)
-        fitting = _fitting(source.where or source.kind or "", streams)
+        earlier = _senders_by_source.get(source.text)
+        allowed = [info for info in streams if earlier in (None, _sender(info))]
+        fitting = _fitting(source.where or source.kind or "", allowed)
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
@@ -155,7 +162,11 @@ def _fitting(wanted: str, streams: Sequence[Info]) -> list[Info]:
 
 def _aliases(info: Info) -> tuple[str, str, str, str]:
     """What a SOURCE may call a stream, best first."""
-    return info.name(), info.source_id(), f"{info.name()}@{info.hostname()}", info.type()
+    return info.name(), info.source_id(), _sender(info), info.type()
+
+
+def _sender(info: Info) -> str:
+    return f"{info.name()}@{info.hostname()}"
 
 
 def _found(info: Info, streams: Sequence[Info]) -> Found:

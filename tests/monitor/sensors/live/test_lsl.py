@@ -23,7 +23,9 @@ from tests.monitor.sensors.live.reading import (
 
 
 @pytest.fixture
-def outlet(lsl):
+def outlet(lsl, monkeypatch):
+    monkeypatch.setattr("monitor.sensors.live.lsl._senders_by_source", {})
+
     @contextlib.contextmanager
     def sending(
         name, type_, rate_hz, labels=("x",), sample=None, period_s=0.01, clock=None, id_=""
@@ -63,6 +65,13 @@ def test_an_amplifier_drops_samples_then_quits_and_is_started_again(outlet):
         assert set(np.diff(numbers)) == {1, 11}
         assert np.diff(chunk.times) == pytest.approx(np.diff(numbers) / 100, abs=0.005)
         assert chunk.times == pytest.approx(start_s + numbers / 100, abs=0.25)
+
+
+def test_a_lost_stream_is_never_swapped_for_another_of_its_type(outlet):
+    with outlet("Ours", "ECG", 100):
+        connect("ecg=lsl:ECG").close()
+    with outlet("Next door", "ECG", 100), pytest.raises(BadInput, match="instead: ecg=lsl:Next"):
+        connect("ecg=lsl:ECG", timeout_s=0)
 
 
 def test_an_eeg_is_found_by_type_with_all_its_electrodes_and_its_own_stamps(outlet):
