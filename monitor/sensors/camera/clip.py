@@ -1,7 +1,6 @@
 """A video file's pictures, each with the container's time."""
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -17,8 +16,7 @@ MOST_UNREADABLE = 30
 
 
 def hush() -> None:
-    """OpenCV and FFmpeg print lines of their own about what we explain in one."""
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+    """OpenCV prints lines of its own about what we explain in one."""
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
 
 

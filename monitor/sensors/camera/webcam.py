@@ -24,6 +24,8 @@ NUMBERS = range(8)
 # So many pictures may wait, which rides out a hiccup. Beyond that the oldest is skipped.
 WAITING = 4
 SILENT_S = 5.0
+# On macOS a grab gives up after a second, and a camera may take longer to wake.
+FIRST_TRIES = 5
 # A driver's stamp is on our clock if it lies this shortly before the picture came.
 OWN_STAMP_WITHIN_S = 0.5
 ADVICE = "Plug it in, close other programs that use it, and allow this one to use cameras."
@@ -91,7 +93,7 @@ class Webcam:
 def connect(source: Source, timeout_s: float, duties: Duties | None = None) -> Webcam:
     capture = _open(int(source.where[:6]))
     try:
-        if not capture.grab():
+        if not any(capture.grab() for _ in range(FIRST_TRIES)):
             capture.release()
             # A drive tries again and again, and must not disturb its other cameras.
             others = [] if duties and duties.is_driving else discover(timeout_s)

@@ -2,6 +2,7 @@
 
 import errno
 import math
+import sys
 from contextlib import ExitStack, suppress
 from itertools import cycle
 
@@ -46,6 +47,9 @@ def connect(source: Source, timeout_s: float) -> LiveDevice:
     bauds = (int(options["baud"]),) if "baud" in options else BAUDS
     with ExitStack() as on_failure:
         port = on_failure.enter_context(_open(source, name, bauds[0]))
+        if sys.platform == "win32":
+            # pyserial asks for 4 kB, which a fast device fills in a twentieth of a second.
+            port.set_buffer_size(READ_BYTES)
         lines = Lines(port, bauds)
         batches = _first_batches(source, lines, deadline_s)
         layout = find_layout(source, batches, options.get("rate"), _names_by_port.get(name, ()))
@@ -183,7 +187,7 @@ def _open(source: Source, name: str, baud: int) -> serial.Serial:
     except (OSError, ValueError) as error:
         code = getattr(error, "errno", None)
         ports = discover(0)
-        listed = any(port.source.endswith(f":{name}") for port in ports)
+        listed = any(port.source.lower().endswith(f":{name.lower()}") for port in ports)
         if code == errno.EACCES:
             advice = "You may not open it. On Linux, join the group dialout."
         elif code in (errno.EAGAIN, errno.EBUSY) or listed:

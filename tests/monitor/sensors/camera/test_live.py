@@ -54,6 +54,12 @@ def test_the_devices_stamp_is_used_only_if_it_is_on_our_clock(face_models, own_s
         assert camera.read(60).times[0] == pytest.approx(expected_s)
 
 
+def test_a_camera_that_is_slow_to_wake_is_waited_for(face_models, monkeypatch):
+    monkeypatch.setattr(webcam, "_open", lambda number: Capture([None, None, BLANK, BLANK]))
+    with closing(webcam.connect(parse_source("camera=0"), 5)) as camera:
+        assert camera.read(60).values[0, 0] == 0
+
+
 def test_skipping_is_told_once_and_so_is_its_end(link, tmp_path, capsys):
     duties = Duties(tmp_path / "p.sqlite", "camera", link, is_live=True)
     for frame in range(900):
