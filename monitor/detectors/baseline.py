@@ -40,6 +40,7 @@ class AgainstBaseline:
                 self._driving_from_s = math.inf
             elif self._driving_from_s == math.inf:
                 self._driving_from_s = item.t_s
+                self._recent.clear()
 
     def read(self, t_s: float) -> Reading | None:
         words = self._sign.words
@@ -49,6 +50,8 @@ class AgainstBaseline:
             return unknown(f"no {words} measured for {span(t_s - self._last_s)}")
         if self._baseline is None:
             return unknown(f"learning the baseline of {words}")
+        if not self._recent:
+            return unknown(f"no {words} measured since the rest")
         ratio = median(window.value for window in self._recent) / self._baseline
         reason = f"{words} {ratio:.1f} times the baseline"
         return judged(against(ratio, self._ratio, STEEPNESS), reason, f"{words} normal")
@@ -59,6 +62,9 @@ class AgainstBaseline:
         if self._baseline is None and window.start_s >= self._driving_from_s:
             self._learn(window)
         self._last_s = window.end_s
+        # Closed eyes and sitting still raise these signs, and must not count against the driving.
+        if window.start_s < self._driving_from_s < math.inf:
+            return
         self._recent.append(window)
         while self._recent[0].end_s <= window.end_s - self._sign.recent_s:
             self._recent.popleft()

@@ -113,6 +113,11 @@ def test_rest_is_no_baseline_and_closed_eyes_afterwards_are_not_drowsy_driving(p
     panel.take([Event(700, "phase", {"kind": "eyes-closed"})])
     measure(panel, "eeg", SLOW_WAVES, 9.0, 700, 800)
     assert readings(panel, 800)["overall"][2:] == (None, "unknown", "not driving")
+    panel.take([Event(805, "phase", {"kind": "drive"})])
+    measure(panel, "eeg", SLOW_WAVES, 9.0, 800, 810)
+    assert readings(panel, 810)["eeg"].reason.endswith("measured since the rest")
+    measure(panel, "eeg", SLOW_WAVES, 2.0, 810, 820)
+    assert readings(panel, 820)["overall"].state == "alert"
 
 
 @pytest.mark.parametrize(
