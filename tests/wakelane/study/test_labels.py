@@ -60,6 +60,10 @@ def test_each_minute_takes_the_nearest_rating_unless_that_went_unanswered():
     assert [m.t_s for m in moments if m.drowsy] == [480, 540, 600, 660, 720]
 
 
+def test_an_early_rating_labels_no_minute_before_the_drive():
+    assert [moment.t_s for moment in moments_of([Labelled(90, "awake", 3)], "kss")] == [30, 90]
+
+
 def test_a_labelled_stretch_is_judged_at_the_end_of_each_minute():
     stretches = [Labelled(0, "awake", "W", 180), Labelled(180, "drowsy", "1", 210)]
     assert [moment.t_s for moment in moments_of(stretches, "imported")] == [60, 120, 180, 210]

@@ -23,8 +23,13 @@ class Alarms(NamedTuple):
     lead_s: float | None  # before the first drowsy label; negative if late, None if never
 
 
-def alarms_of(t_s: np.ndarray, drowsy: np.ndarray, called: np.ndarray) -> Alarms:
-    """An alarm is a change from not drowsy to drowsy. The moments are in order."""
+def alarms_of(
+    t_s: np.ndarray, drowsy: np.ndarray, called: np.ndarray, answered: np.ndarray
+) -> Alarms:
+    """An alarm is a change to drowsy, from alert or from no answer.
+
+    These are all of a drive's moments, in order: a driver also turns drowsy while nothing is known.
+    """
     starts = np.flatnonzero(called & ~np.concatenate([[False], called[:-1]]))
     drowsy_s = np.append(t_s[drowsy], np.inf)
     until_drowsy_s = drowsy_s[np.searchsorted(drowsy_s, t_s[starts])] - t_s[starts]
@@ -33,7 +38,7 @@ def alarms_of(t_s: np.ndarray, drowsy: np.ndarray, called: np.ndarray) -> Alarms
         lead_s = float(drowsy_s[0] - t_s[starts[starts <= caught[0]][-1]])
     return Alarms(
         false=int((until_drowsy_s > EARLY_S).sum()),
-        awake_s=float(_durations_s(t_s)[~drowsy].sum()),
+        awake_s=float(_durations_s(t_s)[answered & ~drowsy].sum()),
         turned_drowsy=bool(drowsy.any()),
         sounded=bool(called.any()),
         lead_s=lead_s,

@@ -86,9 +86,14 @@ def _tally(calls: Calls) -> dict[str, int]:
 
 
 def _alarms(examples: Examples, calls: Calls) -> list[Alarms]:
-    of_drive = examples.drive[calls.rows]
-    drives = [calls.only(of_drive == drive) for drive in np.unique(of_drive)]
-    return [alarms_of(examples.t_s[own.rows], own.drowsy, own.called) for own in drives]
+    """Of each drive in which anything was answered."""
+    answered, called = np.zeros((2, len(examples)), bool)
+    answered[calls.rows], called[calls.rows] = True, calls.called
+    return [
+        alarms_of(examples.t_s[rows], examples.drowsy[rows], called[rows], answered[rows])
+        for rows in examples.by_drive().values()
+        if answered[rows].any()
+    ]
 
 
 def _resampled(calls: Calls) -> dict[str, np.ndarray]:

@@ -42,7 +42,7 @@ def _between_ratings(ratings: list[Labelled]) -> list[Labelled]:
     windows = []
     for index, rating in enumerate(ratings):
         before = ratings[index - 1] if index else None
-        earliest_s = before.t_s + STEP_S / 2 if before else rating.t_s - RATING_REACH_S
+        earliest_s = before.t_s + STEP_S / 2 if before else max(rating.t_s - RATING_REACH_S, 0)
         windows.append(rating)
         for t_s in np.arange(rating.t_s - STEP_S, earliest_s, -STEP_S).tolist():
             nearest = before if before and t_s - before.t_s < rating.t_s - t_s else rating

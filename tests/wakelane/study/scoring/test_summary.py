@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import ttest_1samp
@@ -12,7 +14,7 @@ from wakelane.study.training.metrics import auc
 def drive(labels, calls):
     """A minute a letter; a capital is drowsy."""
     drowsy, called = (np.array([letter.isupper() for letter in row]) for row in (labels, calls))
-    return alarms_of(60.0 * np.arange(len(labels)), drowsy, called)
+    return alarms_of(60.0 * np.arange(len(labels)), drowsy, called, np.ones(len(labels), bool))
 
 
 def summary_of(labels):
@@ -20,6 +22,22 @@ def summary_of(labels):
     scores = study.drowsy + np.random.default_rng(0).normal(0, 0.6, len(study))
     calls = Calls(np.arange(len(study)), study.drowsy, scores, scores > 0.5)
     return summarise(study, calls, in_time=True), calls
+
+
+@pytest.mark.parametrize(
+    ("calls", "lead_s"),
+    [("aaaa????DD", -240), ("D????DDDDD", -60), ("aaaD??????", None)],
+)
+def test_no_answer_is_no_warning_and_no_alarm_lasts_through_it(calls, lead_s):
+    drowsy = np.array([letter == "D" for letter in "aaaaDDDDDD"])
+    study = examples([(np.zeros((10, 1)), drowsy)] * 2)
+    study = replace(study, t_s=60.0 * np.tile(np.arange(10), 2))
+    letters = np.array([*calls, *"aaaaDDDDDD"])
+    every = Calls(np.arange(20), study.drowsy, 1.0 * (letters == "D"), letters == "D")
+    summary = summarise(study, every.only(letters != "?"), in_time=True)
+    patchy, _ = summary["participants"].values()
+    assert patchy["lead_time_s"] == lead_s
+    assert (summary["drives"]["turned_drowsy"], summary["drives"]["warned_in_time"]) == (2, 1)
 
 
 def test_an_alarm_just_before_drowsiness_is_early_and_one_long_before_is_false():
