@@ -83,6 +83,8 @@ def find_layout(lines: Sequence[str]) -> Layout:
         first = next(at for at, row in enumerate(top) if row.line > last_line)
     while not header and first and _is_patchy_data(top[first - 1], top[first], valued):
         first -= 1
+    if not header and _is_pandas_header(top[first:]):
+        first += 1
     above = list(lines[: rows[first].line - 1])
     sample = rows[first:]
     width = max(valued[-1] + 1, *map(_width, top[first:]))
@@ -90,8 +92,10 @@ def find_layout(lines: Sequence[str]) -> Layout:
     header += [""] * (width - len(header))
     spread = sample[:: 1 + len(sample) // 2000]
     decimal, proven = decimal_mark(([row.cell(at) for row in spread] for at in valued), separator)
-    remarks = () if proven and decimal == "." else (f'"{decimal}" is read as the decimal mark.',)
-    return Layout(separator, decimal, header, above, sample, valued, remarks)
+    remarks = [] if proven and decimal == "." else [f'"{decimal}" is read as the decimal mark.']
+    if not any(header) and _may_be_pandas_header(top[first:]):
+        remarks.append(f"Line {sample[0].line} is read as data. If it's pandas' header, remove it.")
+    return Layout(separator, decimal, header, above, sample, valued, tuple(remarks))
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -188,6 +192,23 @@ def _is_patchy_data(row: Row, below: Row, valued: Sequence[int]) -> bool:
     """Whether a row above the first whole one is data too, such as "NaN" or "0,W"."""
     timed = len(valued) > 1 and is_value(row.cell(valued[0])) and _width(row) == _width(below)
     return timed or all(map(is_missing, row.cells))
+
+
+def _counts_from_0(cells: Sequence[str]) -> bool:
+    return bool(cells) and list(cells) == [str(at) for at in range(len(cells))]
+
+
+def _is_pandas_header(rows: Sequence[Row]) -> bool:
+    """pandas calls nameless columns 0, 1, 2, after an empty cell above its index."""
+    index, *columns = rows[0].cells
+    is_indexed = not index and _counts_from_0([row.cell(0) for row in rows[1:4]])
+    return is_indexed and _counts_from_0(columns)
+
+
+def _may_be_pandas_header(rows: Sequence[Row]) -> bool:
+    """With no index that can't be told from data: a sine that a spreadsheet saved starts so too."""
+    below = [row.cells[-1] for row in rows[1:]]
+    return _counts_from_0(rows[0].cells) and bool(below) and all("." in cell for cell in below)
 
 
 def _known_words(row: Row) -> int:

@@ -295,3 +295,14 @@ def test_seconds_under_a_heading_of_ms_are_refused(tmp_path):
 def test_the_types_of_beats_beside_their_intervals_are_no_channels(tmp_path):
     rows = "".join(f"{ibi_ms},{'NV'[at % 2]}\n" for at, ibi_ms in enumerate(INTERVALS))
     assert signal(save(tmp_path, "rr,type\n" + rows))[1].values[:, 0].tolist() == INTERVALS
+
+
+def test_pandas_numbered_header_is_no_sample_where_its_index_shows_it(tmp_path):
+    text = ",0\n" + "".join(f"{at},{value}\n" for at, value in enumerate(VALUES))
+    assert_clean(f"ecg={save(tmp_path, text)}", rate_hz=250)
+
+
+def test_a_lone_0_above_decimals_stays_a_sample_and_the_doubt_is_told(tmp_path):
+    text = "0\n" + "".join(f"{value}\n" for value in VALUES[1:])
+    recording = assert_clean(f"ecg={save(tmp_path, text)}", rate_hz=250)
+    assert "pandas' header" in " ".join(recording.remarks)
