@@ -17,6 +17,13 @@ class Controls(Section, frozen=True):
             "plugged in, else the keyboard; `wheel` refuses to start without one."
         ),
     ] = "auto"
+    keys_follow_bends: Annotated[
+        bool,
+        Meta(
+            description="With drifts, a keyboard's wheel rests at the angle of the bend, so that "
+            "no key has to be tapped to follow it."
+        ),
+    ] = True
 
 
 class Timing(Section, frozen=True):

@@ -40,7 +40,7 @@ class LiveDrive:
         self.opening: list[Fact] = []  # sent at time 0
         if wheel is not None:
             self.opening.append(Event(0.0, "calibration", msgspec.to_builtins(wheel.calibration)))
-        self._volunteer = Volunteer(self.drive, self.timeline, scenario.car, wheel)
+        self._volunteer = Volunteer(self.drive, self.timeline, scenario, wheel)
         self._outlet, self._stop, self._clock, self._events = outlet, stop, clock, events
         self._looked_s = self._sent_s = self._clock()
 

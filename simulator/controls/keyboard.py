@@ -2,8 +2,9 @@
 
 import pygame
 
-from scenarios.driving import Car
-from simulator.world.car import steering_for
+from scenarios.schema import Scenario
+from simulator.world.car import YAW_LAG_S, steering_for
+from simulator.world.world import World
 
 # By their place on the keyboard, so that WASD and the digits work in any layout.
 BY_PLACE = {
@@ -20,14 +21,13 @@ BY_PLACE = {
     pygame.KSCAN_SPACE: "confirm",
     pygame.KSCAN_ESCAPE: "escape",
     pygame.KSCAN_PAUSE: "pause",
-    pygame.KSCAN_P: "pause",
-    pygame.KSCAN_R: "reverse",
-    pygame.KSCAN_Y: "yes",
     **{pygame.KSCAN_1 + step: str(step + 1) for step in range(9)},
     **{pygame.KSCAN_KP_1 + step: str(step + 1) for step in range(9)},
 }
 # These are named by their letter, which some layouts have elsewhere.
 BY_LETTER = {pygame.K_p: "pause", pygame.K_r: "reverse", pygame.K_y: "yes"}
+# A Greek, Cyrillic or Arabic layout has no such letters.
+WITHOUT_LATIN = {pygame.KSCAN_P: "pause", pygame.KSCAN_R: "reverse", pygame.KSCAN_Y: "yes"}
 SIDES = {"left": -1, "right": 1}
 
 # A held key turns the wheel as far as a firm, safe swerve takes at that speed.
@@ -39,14 +39,22 @@ PEDAL_S = 0.4
 
 
 def meaning(event: pygame.event.Event) -> str:
-    return BY_LETTER.get(event.key) or BY_PLACE.get(event.scancode, "")
+    if event.scancode in BY_PLACE:
+        return BY_PLACE[event.scancode]
+    if pygame.K_a <= event.key <= pygame.K_z:
+        return BY_LETTER.get(event.key, "")
+    return WITHOUT_LATIN.get(event.scancode, "")
 
 
 class Keyboard:
-    def __init__(self, car: Car) -> None:
-        self._car = car
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self._car, self._world = scenario.car, world
+        # Hands hold a wheel still through a bend. Keys would have to be tapped, and a tap just
+        # after an onset cannot be told from a response.
+        self._follows_bends = scenario.drift.enabled and scenario.controls.keys_follow_bends
         self._held: dict[int, str] = {}  # meanings by scancode, in the order of pressing
-        self.steering_deg = 0.0
+        self._resting_deg = 0.0  # where the wheel comes back to
+        self._turned_deg = 0.0  # from there, by the keys
         self.throttle = 0.0
         self.brake = 0.0
 
@@ -65,17 +73,31 @@ class Keyboard:
         """With left and right both held, the later one."""
         return next((SIDES[key] for key in reversed(self.held) if key in SIDES), 0)
 
-    def move(self, elapsed_s: float, speed_ms: float) -> None:
-        limit_deg = self._swerve_deg(speed_ms)
-        outwards = self.side != 0 and self.side * self.steering_deg >= 0
-        rate_deg_s = max(limit_deg, abs(self.steering_deg)) / (TURN_S if outwards else RETURN_S)
-        self.steering_deg = _towards(
-            self.steering_deg, self.side * round(limit_deg), rate_deg_s * elapsed_s
+    @property
+    def steering_deg(self) -> float:
+        return self._resting_deg + self._turned_deg
+
+    def move(self, elapsed_s: float) -> None:
+        # While the car is eased back, any turn of the wheel counts as the driver taking over.
+        if self._follows_bends and not self._world.is_easing:
+            self._resting_deg = self._bend_deg()
+        limit_deg = self._swerve_deg()
+        outwards = self.side != 0 and self.side * self._turned_deg >= 0
+        rate_deg_s = max(limit_deg, abs(self._turned_deg)) / (TURN_S if outwards else RETURN_S)
+        self._turned_deg = _towards(
+            self._turned_deg, self.side * round(limit_deg), rate_deg_s * elapsed_s
         )
         self.throttle = _towards(self.throttle, "throttle" in self.held, elapsed_s / PEDAL_S)
         self.brake = _towards(self.brake, "brake" in self.held, elapsed_s / PEDAL_S)
 
-    def _swerve_deg(self, speed_ms: float) -> float:
+    def _bend_deg(self) -> float:
+        """The angle that turns the car as the road turns. It corrects no offset and no heading."""
+        car = self._world.car
+        curvature = self._world.road.curvature_at(car.s_m + car.speed_ms * YAW_LAG_S)
+        return steering_for(curvature / (1 - curvature * car.d_m), car.speed_ms, self._car)
+
+    def _swerve_deg(self) -> float:
+        speed_ms = self._world.car.speed_ms
         curvature = SWERVE_MS2 / max(speed_ms**2, 1.0)
         return min(steering_for(curvature, speed_ms, self._car), LOCK_DEG)
 

@@ -4,26 +4,31 @@ from collections.abc import Iterable
 
 import pygame
 
-from scenarios.driving import Car
+from scenarios.schema import Scenario
 from simulator.controls.keyboard import SIDES, Keyboard, meaning
 from simulator.controls.polling import Poll
 from simulator.controls.wheel import Grip, Wheel
 from simulator.drive import Drive
 from simulator.timeline import Timeline
-from simulator.world.pace import STEP_S
+from simulator.world.pace import KMH, STEP_S
 
 # Someone who only leant on Esc never answers the question, so the drive goes on by itself.
 LEAVE_WITHIN_S = 10.0
 PRESSES = {"higher": 1, "lower": -1}
+# Nothing shows the gear, so a stray press on the highway would leave the car without power.
+REVERSE_BELOW_MS = 10 * KMH
+LONGEST_MOVE_S = 5 * STEP_S  # so that a held key doesn't jerk the wheel after a stall
 
 
 class Volunteer:
     """One control steers for the whole drive. Keys answer, pause and leave, whichever it is."""
 
-    def __init__(self, drive: Drive, timeline: Timeline, car: Car, wheel: Wheel | None) -> None:
+    def __init__(
+        self, drive: Drive, timeline: Timeline, scenario: Scenario, wheel: Wheel | None
+    ) -> None:
         self._drive, self._timeline, self._wheel = drive, timeline, wheel
         self._control = drive.drifts.control
-        self._keyboard = Keyboard(car)
+        self._keyboard = Keyboard(scenario, drive.world)
         self._reverse = False
         self._focused = True
         self._was_cut_off = False
@@ -66,7 +71,7 @@ class Volunteer:
                 self._drive.end(self._timeline.time_s(), "stopped", "the window was closed")
         if (elapsed_s := clock_s - self._moved_s) >= STEP_S:
             self._moved_s = clock_s
-            self._keyboard.move(min(elapsed_s, 5 * STEP_S), self._drive.world.car.speed_ms)
+            self._keyboard.move(min(elapsed_s, LONGEST_MOVE_S))
             self._steer_by_keys(clock_s, within_s)
         if self._leave_by_s is not None and clock_s > self._leave_by_s:
             self._answer_leaving("stay")
@@ -98,7 +103,8 @@ class Volunteer:
         elif press == "confirm":
             self._cue("confirm", via)
         elif press == "reverse":
-            self._reverse = not self._reverse
+            is_slow = self._drive.world.car.speed_ms < REVERSE_BELOW_MS
+            self._reverse = is_slow and not self._reverse
         elif press in PRESSES:
             self._cue("select", PRESSES[press])
 

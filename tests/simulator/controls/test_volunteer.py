@@ -71,6 +71,33 @@ def test_the_keys_accelerate_brake_and_reverse():
     assert desk.facts(Vehicle)[-1].speed_kmh > 2
 
 
+def test_a_stray_press_does_not_select_reverse_at_speed():
+    desk = Desk(CALM, "car.speed=pedals")
+    desk.hold("UP")
+    desk.wait(2.0, draw_s=0.1)
+    desk.tap("R")
+    desk.wait(1.0, draw_s=0.1)
+    assert desk.facts(Vehicle)[-1].speed_kmh > 20
+
+
+def hands_off_in_a_bend(*settings):
+    """The car's largest offset over 500 m, whose second half is a sharp bend."""
+    no_drift_yet = "drift.max_gap_s=900", "drift.min_gap_s=900"
+    desk = Desk("road.curviness=1", "road.min_radius_m=500", *no_drift_yet, *settings)
+    desk.wait(19, draw_s=0.1)
+    assert desk.drive.road.curvature_at(desk.drive.world.car.s_m)
+    return max(abs(row.lane_offset_m) for row in desk.facts(Vehicle))
+
+
+def test_with_drifts_a_bend_takes_no_taps_that_could_pass_for_responses():
+    assert hands_off_in_a_bend() < 0.1
+
+
+@pytest.mark.parametrize("setting", [CALM, "controls.keys_follow_bends=false"])
+def test_otherwise_the_volunteer_steers_through_bends(setting):
+    assert hands_off_in_a_bend(setting) > 2
+
+
 @pytest.mark.parametrize(("key", "rating"), [("1", 1), ("9", 9), ("KP_1", 1), ("KP_9", 9)])
 def test_a_digit_answers_the_prompt_and_enter_alone_does_not(key, rating):
     desk = Desk(CALM, "kss.every_s=0.2")
@@ -88,6 +115,9 @@ def test_keys_go_by_their_place_on_a_french_keyboard_and_y_by_its_letter_on_a_ge
     assert key("q", pygame.KSCAN_A) == "left"
     assert key("&", pygame.KSCAN_1) == "1"
     assert key("y", pygame.KSCAN_Z) == "yes"
+    assert key("z", pygame.KSCAN_Y) == ""
+    assert key("r", pygame.KSCAN_S) == "brake", "Colemak"
+    assert key("н", pygame.KSCAN_Y) == "yes", "Russian"
 
 
 def test_leaning_on_escape_never_ends_the_drive_and_it_goes_on_by_itself():
