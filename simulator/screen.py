@@ -54,6 +54,9 @@ def _start_video() -> str | None:
 
 def check_display(view: View) -> None:
     """Start SDL's video, or say why there is nothing to show the drive on."""
+    if view.fullscreen:
+        # Else Windows reports a display that is set to 150 % as smaller, and stretches the picture.
+        os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
     driver = _start_video()
     asked_for = driver == os.environ.get("SDL_VIDEODRIVER")
     if driver is None or (driver in UNSEEN_DRIVERS and not asked_for):
@@ -62,12 +65,13 @@ def check_display(view: View) -> None:
             "There is no display to open a window on. Run this on a desktop, "
             "or let a robot drive with --headless --robot 0.6,0.9,2.0."
         )
-    count = pygame.display.get_num_displays()
-    if view.display >= count:
+    sizes = pygame.display.get_desktop_sizes()
+    if view.display >= len(sizes):
         pygame.display.quit()
+        found = ", ".join(f"{n} ({width}×{height})" for n, (width, height) in enumerate(sizes))
         raise BadInput(
-            f"view.display is {view.display}, but there are only displays 0 to {count - 1}. "
-            "Connect that display, or choose another."
+            f"view.display is {view.display}, but there is no such display. "
+            f"Connect it, or choose from: {found}."
         )
 
 
@@ -101,6 +105,12 @@ class Screen:
         surface = pygame.display.get_surface()
         assert surface is not None
         return surface
+
+    def report_missing_focus(self) -> None:
+        """A window that opens behind another never loses the focus, so SDL says nothing of it."""
+        pygame.event.pump()
+        if not pygame.key.get_focused() and pygame.display.get_driver() not in UNSEEN_DRIVERS:
+            pygame.event.post(pygame.event.Event(pygame.WINDOWFOCUSLOST))
 
     def describe(self) -> dict[str, object]:
         width_px, height_px = self.surface.get_size()

@@ -70,6 +70,7 @@ class Window:
         live = self._live
         # The first drawing fills caches, and would be a stall if it came after time 0.
         self._draw(live.drive.scene(), tick=None)
+        self._screen.report_missing_focus()
         live.tick()
         while not live.drive.ended:
             self._show_frame()

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 import click
-import pygame
 
 from bridge.errors import BadInput
 from scenarios.rig import Controls
 from simulator.controls.calibrating import Interview
 from simulator.controls.calibration import Calibration, load_calibrations, save_calibration
-from simulator.controls.joysticks import Devices
+from simulator.controls.joysticks import Devices, is_anything_plugged
 from simulator.controls.polling import Poller
 from simulator.controls.wheel import Wheel, missing, plugged_calibration, uncalibrated
 
@@ -23,7 +22,7 @@ def check_controls(controls: Controls) -> None:
     if controls.device == "keyboard":
         return
     calibrations = load_calibrations()
-    if controls.device == "auto" and not calibrations and not _anything_plugged():
+    if controls.device == "auto" and not calibrations and not is_anything_plugged():
         return
     with closing(Poller()) as poller:
         devices = poller.fresh().devices
@@ -95,11 +94,3 @@ def _would_calibrate(name: str) -> bool:
     at_terminal = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
     question = f'"{name}" is not calibrated. Calibrate it now?'
     return at_terminal and click.confirm(question, default=True, err=True)
-
-
-def _anything_plugged() -> bool:
-    """Spares those who have only a keyboard the wait for a polling process."""
-    pygame.joystick.init()
-    count = pygame.joystick.get_count()
-    pygame.joystick.quit()
-    return count > 0

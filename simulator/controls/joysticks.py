@@ -6,6 +6,13 @@ from typing import NamedTuple
 import pygame
 
 HAT_DIRECTIONS = ((0, 1), (0, -1), (1, -1), (1, 1))  # as (x or y, value)
+# What SDL needs to read devices in a process that has no window. The user's own values stand.
+WINDOWLESS_HINTS = {
+    # Windows sends an Xbox device's moves as window messages, which only this thread would take.
+    "SDL_JOYSTICK_THREAD": "1",
+    # macOS's GameController framework claims devices, and shows none of them without a window.
+    "SDL_JOYSTICK_MFI": "0",
+}
 
 
 class Device(NamedTuple):
@@ -30,7 +37,7 @@ class Joysticks:
         os.environ["SDL_NO_SIGNAL_HANDLERS"] = "1"  # else SDL swallows a request to end
         os.environ["SDL_VIDEODRIVER"] = "dummy"
         pygame.display.init()
-        pygame.joystick.init()
+        _start_joysticks()
         self._open: dict[int, tuple[str, str, pygame.joystick.JoystickType]] = {}
         self._find()
 
@@ -57,6 +64,20 @@ class Joysticks:
             present[stick.get_instance_id()] = (stick.get_guid(), stick.get_name(), stick)
         self._open = dict(sorted(present.items()))
         pygame.event.pump()  # gives the newcomers their first values
+
+
+def is_anything_plugged() -> bool:
+    """A quick look, which spares those who have only a keyboard the wait for a polling process."""
+    _start_joysticks()
+    count = pygame.joystick.get_count()
+    pygame.joystick.quit()
+    return count > 0
+
+
+def _start_joysticks() -> None:
+    for name, value in WINDOWLESS_HINTS.items():
+        os.environ.setdefault(name, value)
+    pygame.joystick.init()
 
 
 def _held(stick: pygame.joystick.JoystickType) -> frozenset[int]:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from bridge.clock import now
 from bridge.errors import Failure
+from bridge.processes import STOP_SIGNALS
 from simulator.controls.joysticks import Devices, Joysticks
 from simulator.priority import served_first
 
@@ -85,8 +86,11 @@ class Poller:
 
 @served_first()
 def _poll(pipe: Connection, open_joysticks: Callable[[], Joysticks]) -> None:
-    # Ctrl-C reaches every process of the terminal. This one ends when its pipe does.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Ctrl-C, a hang-up and Windows's Ctrl-Break reach a whole group of processes, and would look
+    # like an unplugged wheel. This one ends when its pipe does.
+    for number in STOP_SIGNALS:
+        if number != signal.SIGTERM:
+            signal.signal(number, signal.SIG_IGN)
     # A thread does the sending, so that polling goes on while a stalled window reads nothing.
     waiting: queue.SimpleQueue[Poll] = queue.SimpleQueue()
     sender = threading.Thread(target=_send, args=(waiting, pipe), daemon=True)

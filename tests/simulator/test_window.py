@@ -9,6 +9,7 @@ from threading import Event as Flag
 import pygame
 import pytest
 from msgspec.structs import replace
+from wakepy import global_modes
 
 from bridge.errors import BadInput
 from bridge.facts import Control, Drift, DriveEnded, DriveStarted, Event, Frame
@@ -86,6 +87,28 @@ def test_the_patch_flips_at_the_onset_and_losing_the_focus_pauses_a_keyboard_dri
     assert paused[0].detail == {"reason": "focus"}
 
 
+def test_a_keyboard_drive_waits_if_its_window_never_had_the_focus(onlooker, monkeypatch):
+    """As when Windows keeps the focus in the browser that started the drive."""
+    draw = Blank.draw
+
+    def draw_behind_another_window(*arguments, **options):
+        monkeypatch.setattr(Blank, "draw", draw)
+        onlooker.take_focus()
+        wait_for(lambda: pygame.event.clear() or not pygame.key.get_focused())
+
+    monkeypatch.setattr(Blank, "draw", draw_behind_another_window)
+    with driving() as facts:
+        paused = wait_for(lambda: [event for event in facts(Event) if event.kind == "paused"])
+    assert paused[0].detail == {"reason": "focus"} and not facts(Drift)
+
+
+def test_the_screen_and_the_machine_are_kept_awake_for_the_drive_only(onlooker):
+    with driving(robot="0.6"):
+        assert [(mode.name, mode.active) for mode in global_modes()] == [("keep.presenting", True)]
+        assert not pygame.display.get_allow_screensaver()
+    assert not global_modes()
+
+
 def test_the_wheel_still_steers_when_another_window_has_the_focus(onlooker, monkeypatch):
     bench = Bench()
     monkeypatch.setattr(polling, "Joysticks", bench.joysticks)
@@ -112,7 +135,7 @@ def test_a_display_that_ignores_vsync_is_paced_by_deadline(onlooker, monkeypatch
 
 
 def test_a_display_that_is_not_there_is_refused(onlooker):
-    with pytest.raises(BadInput, match=r"view\.display is 3"):
+    with pytest.raises(BadInput, match=r"view\.display is 3.*choose from: 0 \(1280×"):
         window.check_rig(load_scenario("standard", ["view.display=3"]), None)
 
 

@@ -3,11 +3,14 @@
 import ctypes
 import io
 import json
+import os
+import signal
 import sys
 from contextlib import closing
 from types import SimpleNamespace
 
 import psutil
+import pygame
 import pytest
 from msgspec.structs import replace
 
@@ -17,6 +20,7 @@ from scenarios.rig import Controls
 from simulator.controls import choosing, polling
 from simulator.controls.calibrating import Interview
 from simulator.controls.calibration import calibration_path, load_calibrations, save_calibration
+from simulator.controls.joysticks import is_anything_plugged
 from simulator.controls.wheel import Wheel
 from tests.commands import assert_refused, invoke, wait_for
 from tests.simulator.desk import Desk
@@ -50,7 +54,7 @@ def bench(shared, poller, tmp_path, monkeypatch):
     lent = SimpleNamespace(fresh=poller.fresh, close=lambda: None)
     for module in (choosing, polling):
         monkeypatch.setattr(module, "Poller", lambda: lent)
-    monkeypatch.setattr(choosing, "_anything_plugged", lambda: True)
+    monkeypatch.setattr(choosing, "is_anything_plugged", lambda: True)
     return bench
 
 
@@ -166,7 +170,8 @@ def test_steering_keys_do_nothing_in_a_wheel_drive(bench, poller, calibration):
 
 
 def test_buttons_choose_a_rating_and_select_reverse(bench, poller, calibration):
-    desk, look = seated(bench, poller, calibration, "drift.enabled=false", "kss.every_s=0.5")
+    standing = "drift.enabled=false", "car.speed=pedals"
+    desk, look = seated(bench, poller, calibration, *standing, "kss.every_s=0.5")
     desk.await_next(Prompt)
     for hat in (HAT_UP, 0, HAT_UP, 0, HAT_UP):
         bench.wheel.hat = hat
@@ -302,3 +307,18 @@ def test_the_polling_process_ends_by_itself_once_nobody_listens(bench, poller):
     first = poller.process
     wait_for(lambda: first.exitcode == 0)
     assert [poll.devices for poll in poller.polls()] == [{}]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no hang-up")
+def test_a_closed_terminal_does_not_look_like_an_unplugged_wheel(bench, poller):
+    poller.fresh()
+    os.kill(poller.process.pid, signal.SIGHUP)
+    assert poller.fresh().devices and poller.fresh().devices
+
+
+def test_sdl_is_told_before_it_starts_that_there_is_no_window_to_read_devices_by(monkeypatch):
+    seen, start = {}, pygame.joystick.init
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(pygame.joystick, "init", lambda: (seen.update(os.environ), start()))
+    is_anything_plugged()
+    assert seen == {"SDL_JOYSTICK_THREAD": "1", "SDL_JOYSTICK_MFI": "0"}
