@@ -1,6 +1,7 @@
 """A scenario from a built-in name or a TOML file, with `--set` and `--duration` applied."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,15 @@ from scenarios.settings import WrongSetting, all_settings, check, unknown
 from scenarios.text import decode
 
 Table = dict[str, Any]
+
+# In double quotes TOML refuses "C:\Users", and reads a tab into "lab\texts.toml".
+WINDOWS_PATH = re.compile(
+    r"""
+    ^[ ]* (?: extends | (?:view\.)? (?:language|font) ) [ ]*=[ ]*
+    "( [^"\\\n]*  \\ (?! \\ | u[0-9a-fA-F]{4} )  [^"\n]* )"  # a backslash that is no escape
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def built_in() -> dict[str, Path]:
@@ -89,7 +99,7 @@ def _read(path: Path, extended_by: tuple[Path, ...]) -> Table:
 
 
 def _anchor_paths(table: Table, folder: Path) -> None:
-    """A file that a scenario names is looked for beside it."""
+    """Store a named file's whole path, so that a replay finds it from any folder."""
     view = table.get("view", {})
     for key in ("language", "font"):
         if view.get(key) and (folder / view[key]).is_file():
@@ -100,9 +110,14 @@ def _parse(path: Path) -> Table:
     try:
         # Word processors and web pages leave no-break spaces, and DOS tools an end mark.
         text = decode(path.read_bytes()).replace("\u00a0", " ").rstrip("\x1a\x00")
-        table = tomllib.loads(text)
     except OSError as error:
         raise WrongSetting(f"can't be read: {error.strerror}. Check its permissions.") from None
+    if found := WINDOWS_PATH.search(text):
+        raise WrongSetting(
+            f"\"{found[1]}\" loses its backslashes in double quotes. Write '{found[1]}'."
+        )
+    try:
+        table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise WrongSetting(
             f"not valid TOML: {error}. Write key = value, with straight quotes around text "
@@ -126,6 +141,7 @@ def _overridden(table: Table, overrides: Iterable[str]) -> Table:
         with _blaming("--set"):
             change = _parse_override(override)
             check(change)
+        _anchor_paths(change, Path())
         table = _merged(table, change)
     return table
 

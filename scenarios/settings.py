@@ -96,19 +96,28 @@ def check(table: dict[str, Any], prefix: str = "") -> None:
 
 def _check_value(setting: Setting, value: Any) -> None:
     if setting.entries and isinstance(value, list | tuple):
-        for entry in value:
+        for number, entry in enumerate(value, start=1):
             if isinstance(entry, dict):
-                check(entry, f"{setting.key}.")
+                _check_entry(setting, number, entry)
+    if not _fits(value, setting.annotation):
+        written = json.dumps(value, default=str, ensure_ascii=False)
+        raise WrongSetting(f'"{setting.key}" is {written}, but must be {setting.takes}.')
+
+
+def _check_entry(setting: Setting, number: int, entry: dict[str, Any]) -> None:
+    check(entry, f"{setting.key}.")
     try:
-        msgspec.convert(value, setting.annotation)
+        msgspec.convert(entry, setting.entries)
     except msgspec.ValidationError as error:
-        if setting.entries and isinstance(value, list | tuple) and value:
-            raise WrongSetting(f'"{setting.key}": {error}. Mend that entry.') from None
-    else:
-        if not isinstance(value, float) or math.isfinite(value):
-            return
-    written = json.dumps(value, default=str, ensure_ascii=False)
-    raise WrongSetting(f'"{setting.key}" is {written}, but must be {setting.takes}.')
+        raise WrongSetting(f'entry {number} of "{setting.key}": {error}.') from None
+
+
+def _fits(value: Any, annotation: Any) -> bool:
+    try:
+        msgspec.convert(value, annotation)
+    except msgspec.ValidationError:
+        return False
+    return not isinstance(value, float) or math.isfinite(value)
 
 
 def unknown(key: str) -> str:

@@ -36,6 +36,10 @@ def test_a_misspelt_key_is_refused_with_the_file_and_the_nearest_name(tmp_path):
         ("[labels]\nawake_below_s = 3", "labels.drowsy_above_s"),
         ('[[phases]]\nkind = "drive"\nduration = 5', '"phases.duration_s"?'),
         ('[[phases]]\nkind = "nap"', '"phases.kind" is "nap"'),
+        ('phases = [{kind="welcome"}, {kind="drive"}]', 'entry 2 of "phases": a "drive" phase has'),
+        ('phases = ["drive"]', "each a table"),
+        ('[view]\nlanguage = "C:\\Users\\pt.toml"', "Write 'C:\\Users\\pt.toml'."),
+        ('extends = "lab\\night.toml"', "Write 'lab\\night.toml'."),
         ("[drift]\nthreshold_deg = 4,5", "line 2"),
         ('extends = "standrd"', 'Did you mean "standard"?'),
         ('extends = "night.toml"', "extends itself"),
@@ -54,6 +58,20 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end
     path = tmp_path / "night.toml"
     path.write_bytes(NIGHT.replace("\n", line_end).encode(encoding))
     assert load_scenario(path) == load_scenario("standard", ["drift.threshold_deg=6", "name=night"])
+
+
+@pytest.mark.parametrize("written", [r"'C:\fonts\é.ttf'", r'"C:\\fonts\\\u00e9.ttf"'])
+def test_a_windows_path_that_is_written_well_is_taken(tmp_path, written):
+    path = tmp_path / "night.toml"
+    path.write_text(f"[view]\nfont = {written}", encoding="utf-8")
+    assert load_scenario(path).view.font == r"C:\fonts\é.ttf"
+
+
+def test_a_text_file_named_by_a_flag_is_stored_with_its_whole_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ours.toml").touch()
+    scenario = load_scenario("standard", ["view.language=ours.toml"])
+    assert scenario.view.language == str((tmp_path / "ours.toml").resolve())
 
 
 def test_a_duration_keeps_the_phases_in_proportion():
