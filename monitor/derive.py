@@ -1,13 +1,16 @@
 """Filling a session's derived tables afresh from its facts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 import msgspec
 
+from monitor.feeds import Feed, Sensors
 from monitor.findings import Reaction
-from monitor.pipeline import Pipeline, first_moment_s
+from monitor.hearts import Hearts
+from monitor.pipeline import Pipeline, first_moment_s, moments_s
 from monitor.store.writer import Writer
 from monitor.trials import final_labels
 from scenarios.schema import Scenario
@@ -19,12 +22,13 @@ def derive(
     writer: Writer,
     scenario: Scenario | None = None,
     progress: Callable[[float], None] = lambda share: None,
+    sensors: Sequence[Feed] = (),
 ) -> None:
     """Replace all findings, or none. By default the settings stay as they are."""
     scenario = scenario or writer.scenario
     with writer.transaction():
         writer.clear_findings()
-        pipeline = Pipeline(writer, scenario)
+        pipeline = Pipeline(writer, scenario, sensors)
         start_s, end_s = first_moment_s(writer), writer.session.duration_s
         for stride in range(1, int((end_s - start_s) / STRIDE_S) + 1):
             writer.add(pipeline.advance(start_s + stride * STRIDE_S))
@@ -32,6 +36,18 @@ def derive(
         writer.add(pipeline.finish(end_s))
         log_derivation(writer, scenario)
     progress(1.0)
+
+
+def derive_on_two_cores(writer: Writer, scenario: Scenario) -> None:
+    """The same findings sooner, if all facts are committed."""
+    try:
+        with closing(Hearts(writer)) as hearts:
+            hearts.start(scenario, moments_s(writer, scenario))
+            others = Sensors(writer, scenario, skipped=hearts.streams)
+            derive(writer, scenario, sensors=[others, hearts])
+    except OSError:
+        # The second process never started, or died. If the session is at fault, this says how.
+        derive(writer, scenario)
 
 
 def log_derivation(writer: Writer, scenario: Scenario) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bridge.errors import Failure
-from monitor.derive import derive
+from monitor import hearts
+from monitor.derive import derive, derive_on_two_cores
 from monitor.recovery import recover
 from monitor.store.writer import open_session
 from scenarios.loader import to_settings, with_overrides
@@ -29,13 +30,16 @@ def bears_on_analysis(override: str) -> bool:
     return override.strip().startswith(ANALYSIS_SETTINGS)
 
 
-def analyze(path: Path, overrides: Sequence[str]) -> Outcome:
+def analyze(path: Path, overrides: Sequence[str], has_spare_core: bool = False) -> Outcome:
     """Derive with the recorded settings and these overrides, whatever was used before."""
     try:
         with open_session(path) as writer:
             before, scenario = writer.scenario, with_overrides(writer.recorded_scenario, overrides)
             recover(writer)
-            derive(writer, scenario)
+            if has_spare_core and hearts.are_long(writer):
+                derive_on_two_cores(writer, scenario)
+            else:
+                derive(writer, scenario)
     except Failure as error:
         return Outcome(str(error), error.exit_status)
     except WrongSetting as error:

@@ -4,6 +4,7 @@ import math
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -21,6 +22,8 @@ from scenarios.schema import Scenario
 
 T = TypeVar("T")
 SUFFIXES = (".sqlite", ".sqlite3", ".db")
+# Few, since many a reader stops early.
+ROWS_AT_ONCE = 32
 
 
 class SessionRow(NamedTuple):
@@ -86,10 +89,13 @@ class Reader:
         return [name for (name,) in self._each("SELECT name FROM pragma_table_info(?)", [table])]
 
     def _each(self, sql: str, parameters: Sequence[Any]) -> Iterator[Any]:
+        return chain.from_iterable(self._batches(sql, parameters))
+
+    def _batches(self, sql: str, parameters: Sequence[Any]) -> Iterator[list[Any]]:
         try:
             cursor = self._db.execute(sql, parameters)
-            while rows := cursor.fetchmany(256):
-                yield from rows
+            while rows := cursor.fetchmany(ROWS_AT_ONCE):
+                yield rows
         except sqlite3.ProgrammingError:
             raise
         except sqlite3.Error as error:
@@ -159,7 +165,7 @@ class Reader:
     def where(self, kind: type[T], condition: str, parameters: Sequence[Any] = ()) -> Iterator[T]:
         """Facts or findings by an SQL condition, which may end in ORDER BY and LIMIT."""
         table = TABLES[kind]
-        return map(table.record, self._each(f"{table.select} WHERE {condition}", parameters))
+        return table.records(self._each(f"{table.select} WHERE {condition}", parameters))
 
     def streams(self) -> list[Stream]:
         return list(self.where(Stream, "1 ORDER BY name"))

@@ -1,6 +1,7 @@
 """Which table holds each kind of fact and finding, and how its rows are written and read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import Any, get_origin, get_type_hints
 
 import msgspec
@@ -80,9 +81,12 @@ class Table:
             row[index] = msgspec.json.encode(row[index]).decode()
         return row
 
-    def record(self, row: Sequence[Any]) -> Any:
-        if not (self._nested or self._flags):
-            return self._kind(*row)
+    def records(self, rows: Iterable[Sequence[Any]]) -> Iterator[Any]:
+        if self._nested or self._flags:
+            return map(self._decoded, rows)
+        return starmap(self._kind, rows)
+
+    def _decoded(self, row: Sequence[Any]) -> Any:
         values = list(row)
         for index, hint in self._nested.items():
             values[index] = msgspec.json.decode(values[index], type=hint)

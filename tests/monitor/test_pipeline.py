@@ -5,14 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.facts import Exclusion
-from monitor import pipeline
-from monitor.derive import derive, relabel
+from monitor import feeds
+from monitor.derive import derive, derive_on_two_cores, relabel
 from monitor.findings import Beat, Estimate, Problem, Reaction
 from monitor.pipeline import Pipeline
 from monitor.store.reader import Reader
 from monitor.store.writer import open_session
 from scenarios.loader import with_overrides
-from tests.drives import query
+from tests.drives import derived, query
 
 
 def findings(path, stops_s, *overrides, end_s=300.0):
@@ -48,12 +48,33 @@ def test_a_session_that_ends_before_the_first_estimate_gets_one_at_its_end(drive
 
 
 def test_a_stage_that_raises_is_logged_once_and_stops_no_other(recorded_drive, monkeypatch):
-    monkeypatch.setattr(pipeline, "build_chain", lambda stream, scenario: 1 / 0)
+    monkeypatch.setattr(feeds, "build_chain", lambda stream, scenario: 1 / 0)
     found = findings(recorded_drive, [])
     [problem] = [finding for finding in found if isinstance(finding, Problem)]
     assert (problem.stage, problem.error) == ("ecg", "ZeroDivisionError: division by zero")
     kinds = {type(finding) for finding in found}
     assert Reaction in kinds and Beat not in kinds
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("setting", ["drift.threshold_deg=4", "drift.threshold_deg=80"])
+def test_two_cores_derive_the_same_tables_as_one(drive_copy, monkeypatch, setting):
+    with open_session(drive_copy) as writer:
+        scenario = with_overrides(writer.scenario, [setting, "hrv.windows=both"])
+        derive(writer, scenario)
+        on_one = derived(drive_copy)
+        # So the ECG can only have been derived by the other process.
+        monkeypatch.setattr(feeds, "build_chain", lambda stream, scenario: 1 / 0)
+        derive_on_two_cores(writer, scenario)
+    assert derived(drive_copy) == on_one
+
+
+def test_if_the_second_process_dies_one_core_does_it_all(drive_copy, sabotage):
+    live = derived(drive_copy)
+    sabotage("monitor.hearts", "import os; os._exit(1)")
+    with open_session(drive_copy) as writer:
+        derive_on_two_cores(writer, writer.scenario)
+    assert derived(drive_copy) == live
 
 
 def test_an_excluded_trial_leaves_its_neighbours_averages_and_survives_deriving(drive_copy):

@@ -1,7 +1,6 @@
 """From a burst of QRS energy to its R peak, and how like the usual beat it is."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from bridge.chunks import Floats
 from monitor.signals.beats.scan import Flags, Indices, around, reach, unit_rows, vertex
@@ -77,7 +76,7 @@ class RPeaks:
 
 def _remember(rows: Floats, before: Floats) -> Floats:
     """A running mean: `before`, and then its value after each row."""
-    if not len(rows):
-        return before[None]
-    means, _ = lfilter([1 - MEMORY], [1, -MEMORY], rows, 0, MEMORY * before[None])
-    return np.concatenate([before[None], means])
+    means = [before]
+    for share in (1 - MEMORY) * rows:
+        means.append(MEMORY * means[-1] + share)
+    return np.array(means)

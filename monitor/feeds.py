@@ -1,0 +1,89 @@
+"""Feeding the stored samples of the car and of the sensors through their chains."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from typing import Protocol
+
+from bridge.chunks import Chunk, unpack_all
+from bridge.facts import Samples, Stream, Vehicle
+from monitor.chains import Chain, build_chain, driving
+from monitor.findings import VEHICLE, Finding
+from monitor.guard import Guard
+from monitor.store.reader import Reader
+from scenarios.schema import Scenario
+
+ByStream = dict[str, list[Finding]]
+
+
+class Feed(Protocol):
+    def take(self, after_s: float, to_s: float) -> ByStream:
+        """What is newly known, for each stream that had samples arrive in this stretch."""
+
+    def finish(self, end_s: float) -> ByStream:
+        """What was still waiting for later samples."""
+
+
+class Car:
+    def __init__(self, reader: Reader, scenario: Scenario) -> None:
+        self._reader = reader
+        self._chain = driving.build(scenario)
+        self._guard = Guard()
+
+    def take(self, after_s: float, to_s: float) -> ByStream:
+        stretch = "t_s > ? AND t_s <= ? ORDER BY t_s"
+        rows = list(self._reader.where(Vehicle, stretch, [after_s, to_s]))
+        if not rows:
+            return {}
+        return {VEHICLE: self._guard.run(VEHICLE, rows[-1].t_s, partial(self._chain.push, rows))}
+
+    def finish(self, end_s: float) -> ByStream:
+        return {VEHICLE: self._guard.run(VEHICLE, end_s, self._chain.finish)}
+
+
+class Sensors:
+    """All streams but those that are `skipped`. Live, more may be declared at any time."""
+
+    def __init__(self, reader: Reader, scenario: Scenario, skipped: Sequence[str] = ()) -> None:
+        self._reader, self._scenario, self._skipped = reader, scenario, skipped
+        self._streams: dict[str, Stream] = {}
+        self._chains: dict[str, Chain | None] = {}
+        self._guard = Guard()
+
+    def take(self, after_s: float, to_s: float) -> ByStream:
+        return {
+            name: self._guard.run(name, float(chunk.times[-1]), partial(self._push, name, chunk))
+            for name, chunk in self._new_chunks(after_s, to_s).items()
+        }
+
+    def finish(self, end_s: float) -> ByStream:
+        return {
+            name: self._guard.run(name, end_s, chain.finish)
+            for name, chain in self._chains.items()
+            if chain
+        }
+
+    def _new_chunks(self, after_s: float, to_s: float) -> dict[str, Chunk]:
+        skipped = ", ".join("?" * len(self._skipped))
+        arrived = (
+            f"arrived_s > ? AND arrived_s <= ? AND stream NOT IN ({skipped})"
+            " ORDER BY arrived_s, rowid"
+        )
+        parts: dict[str, list[Samples]] = defaultdict(list)
+        for samples in self._reader.where(Samples, arrived, [after_s, to_s, *self._skipped]):
+            parts[samples.stream].append(samples)
+        if not parts.keys() <= self._streams.keys():
+            self._streams = {stream.name: stream for stream in self._reader.streams()}
+        return {
+            name: unpack_all(own, len(self._streams[name].channels)) for name, own in parts.items()
+        }
+
+    def _push(self, name: str, chunk: Chunk) -> list[Finding]:
+        # A chain that raises is not put back, and so starts afresh with the next chunk.
+        if name in self._chains:
+            chain = self._chains.pop(name)
+        else:
+            chain = build_chain(self._streams[name], self._scenario)
+        found = chain.push(chunk) if chain else []
+        self._chains[name] = chain
+        return found
