@@ -30,21 +30,20 @@ WAKELANE = (sys.executable, "-m", "wakelane")
 class Cost(NamedTuple):
     wall_s: float
     peak_mb: float  # of all its processes together
-    largest_mb: float  # of any one of them
 
 
 def run(*arguments: object) -> Cost:
-    began_s, peak, largest = time.perf_counter(), 0, 0
+    began_s, peak = time.perf_counter(), 0
     call = [*WAKELANE, *map(str, arguments)]
     with psutil.Popen(call, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 sizes = [p.memory_info().rss for p in (process, *process.children(recursive=True))]
-                peak, largest = max(peak, sum(sizes)), max(largest, *sizes)
+                peak = max(peak, sum(sizes))
             time.sleep(0.05)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, call)
-    return Cost(time.perf_counter() - began_s, peak / 1e6, largest / 1e6)
+    return Cost(time.perf_counter() - began_s, peak / 1e6)
 
 
 def drive(path: Path, duration_s: int, *kinds: str) -> Path:
@@ -87,11 +86,10 @@ def studies(folder: Path) -> Iterator[Figure]:
         times = many.wall_s / few.wall_s
         yield Figure(
             f"`{command}` of {FEW} and of {MANY} two-minute drives with beat intervals",
-            f"{few.wall_s:.1f} s and {many.wall_s:.1f} s ({times:.1f} times); largest process "
-            f"{few.largest_mb:.0f} and {many.largest_mb:.0f} MB; with workers, which a short job "
-            f"does not start, {few.peak_mb:.0f} and {many.peak_mb:.0f} MB",
-            f"at most {MOST_TIMES} times; no process over {MOST_GROWTH:.0%} larger",
-            times <= MOST_TIMES and many.largest_mb <= few.largest_mb * (1 + MOST_GROWTH),
+            f"{few.wall_s:.1f} s and {many.wall_s:.1f} s ({times:.1f} times); "
+            f"{few.peak_mb:.0f} and {many.peak_mb:.0f} MB in all processes together",
+            f"at most {MOST_TIMES} times, and {MOST_GROWTH:.0%} more memory",
+            times <= MOST_TIMES and many.peak_mb <= few.peak_mb * (1 + MOST_GROWTH),
         )
 
 

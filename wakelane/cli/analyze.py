@@ -1,3 +1,4 @@
+import os
 from functools import partial
 from pathlib import Path
 
@@ -30,9 +31,11 @@ def command(path: Path, overrides: tuple[str, ...]) -> int:
     files = session_files(path)
     if not files:
         raise BadInput(f"{path} holds no session (*.sqlite). Name a session or a study.")
-    work = partial(analyze, overrides=list(filter(bears_on_analysis, overrides)))
+    taken = list(filter(bears_on_analysis, overrides))
+    has_spare_core = len(files) == 1 and (os.cpu_count() or 1) > 1
+    work = partial(analyze, overrides=taken, has_spare_core=has_spare_core)
     statuses = []
-    for text, status in run_all(work, files, "Analysing"):
+    for text, status in run_all(work, files, "Analysing", are_sessions=True):
         click.echo(text, err=bool(status))
         statuses.append(status)
     failed = sum(map(bool, statuses))

@@ -1,60 +1,136 @@
 """Running many independent jobs, on all cores once that pays, with a progress bar."""
 
+import atexit
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from rich.console import Console
 from rich.progress import Progress
+
+from bridge.errors import Failure
+from bridge.processes import ONE_THREAD
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 # About what it costs to start workers and have them import scikit-learn.
 WORTH_WORKERS_S = 4.0
+# With this many sessions left, only their length decides. So all larger studies of like sessions
+# start the same processes, and need the same memory.
+MANY_SESSIONS = 16
+WORTH_SENDING_S = 0.02
+IDLE_WORKER_S = 60
 
 
 def run_all(
-    work: Callable[[Job], Result], jobs: Sequence[Job], title: str, workers: int | None = None
+    work: Callable[[Job], Result],
+    jobs: Sequence[Job],
+    title: str,
+    workers: int | None = None,
+    are_sessions: bool = False,
 ) -> list[Result]:
-    """The results in order. `work` must be picklable. Only a terminal is shown the bar."""
+    """The results in order. `work` must be picklable. Only a terminal is shown the bar.
+
+    `workers` counts this process, which works too. -1 is one for each core.
+    """
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        results = _results(work, jobs, workers)
-        return list(progress.track(results, total=len(jobs), description=title))
+        pile: Pile[Job, Result] = Pile(
+            jobs, partial(progress.advance, progress.add_task(title, total=len(jobs)))
+        )
+        if workers is None:
+            _work_until_workers_pay(pile, work, are_sessions)
+        if workers != 1 and len(pile.waiting) > 1:
+            _work_with_workers(pile, work, workers)
+        pile.do_all(work)
+    return [pile.results[number] for number in range(len(jobs))]
 
 
-def _results(
-    work: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None
-) -> Iterator[Result]:
-    done = 0
-    if workers in (None, 1):
-        for done, (result, left_s) in enumerate(_timed(work, jobs), start=1):
-            yield result
-            if workers is None and left_s > WORTH_WORKERS_S and len(jobs) - done > 1:
-                break
-    if done < len(jobs):
-        from joblib import Parallel, delayed
+class Pile(Generic[Job, Result]):
+    """Jobs that several threads take in turn, each once."""
 
-        parallel = Parallel(workers or -1, return_as="generator")
-        yield from parallel(delayed(_work_in)(Path.cwd(), work, job) for job in jobs[done:])
+    def __init__(self, jobs: Sequence[Job], on_done: Callable[[], None]) -> None:
+        self.waiting = deque(enumerate(jobs))
+        self.results: dict[int, Result] = {}
+        self._on_done = on_done
+
+    def do_next(self, work: Callable[[Job], Result]) -> bool:
+        try:
+            number, job = self.waiting.popleft()
+        except IndexError:
+            return False
+        self.results[number] = work(job)
+        self._on_done()
+        return True
+
+    def do_all(self, work: Callable[[Job], Result]) -> None:
+        """An error, or Ctrl-C, ends the other threads' work too."""
+        try:
+            while self.do_next(work):
+                pass
+        finally:
+            self.waiting.clear()
+
+
+def _work_until_workers_pay(
+    pile: Pile[Job, Result], work: Callable[[Job], Result], are_sessions: bool
+) -> None:
+    pile.do_next(work)  # It pays for imports, so its time foretells nothing.
+    began_s, done = time.process_time(), 0
+    while pile.do_next(work):
+        done += 1
+        each_s, left = (time.process_time() - began_s) / done, len(pile.waiting)
+        is_large_study = are_sessions and left >= MANY_SESSIONS and each_s > WORTH_SENDING_S
+        if is_large_study or each_s * left > WORTH_WORKERS_S:
+            return
+
+
+def _work_with_workers(
+    pile: Pile[Job, Result], work: Callable[[Job], Result], workers: int | None
+) -> None:
+    from joblib import effective_n_jobs
+
+    others = effective_n_jobs(workers or -1) - 1
+    if others < 1:
+        return
+    with ThreadPoolExecutor(others) as threads:
+        sending = partial(_send, _processes(others), work)
+        senders = [threads.submit(pile.do_all, sending) for _ in range(others)]
+        pile.do_all(work)
+    for sender in senders:
+        sender.result()
+
+
+@lru_cache(maxsize=1)
+def _processes(count: int) -> Executor:
+    """Loky's workers don't run a user's script again. Its shared pool is left to that script."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    processes: Executor = ProcessPoolExecutor(count, timeout=IDLE_WORKER_S, env=ONE_THREAD)
+    return processes
+
+
+# A pool that is still held while Python takes its modules apart prints an error.
+atexit.register(_processes.cache_clear)
+
+
+def _send(processes: Executor, work: Callable[[Job], Result], job: Job) -> Result:
+    try:
+        return processes.submit(_work_in, Path.cwd(), work, job).result()
+    except BrokenExecutor:
+        _processes.cache_clear()
+        raise Failure(
+            "A worker process died, perhaps for lack of memory. Free some, and try again."
+        ) from None
 
 
 def _work_in(folder: Path, work: Callable[[Job], Result], job: Job) -> Result:
     """Workers are used again, and would stay in the folder where they were first started."""
     os.chdir(folder)
     return work(job)
-
-
-def _timed(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[tuple[Result, float]]:
-    """Each result, and how long the rest should take. The first job pays for imports, so it
-    foretells nothing."""
-    first_done_s = 0.0
-    for index, job in enumerate(jobs):
-        result = work(job)
-        if index == 0:
-            first_done_s = time.perf_counter()
-        each_s = (time.perf_counter() - first_done_s) / max(index, 1)
-        yield result, each_s * (len(jobs) - index - 1)

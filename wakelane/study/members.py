@@ -58,7 +58,8 @@ class Members:
         self, work: Callable[[Reader], Result], doing: str, workers: int | None = None
     ) -> list[Result]:
         """The work's result for each session. One that turns out broken leaves `found`."""
-        results = run_all(partial(_attempt, work), [m.path for m in self.found], doing, workers)
+        paths = [member.path for member in self.found]
+        results = run_all(partial(_attempt, work), paths, doing, workers, are_sessions=True)
         done = []
         for member, result in zip(list(self.found), results, strict=True):
             if isinstance(result, Failure):

@@ -1,0 +1,52 @@
+import os
+import time
+
+import pytest
+
+from bridge.errors import Failure
+from wakelane.study import jobs
+from wakelane.study.jobs import run_all
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """How many jobs were left each time that workers were called in. Each job takes 0.1 s."""
+    counts, ticks = [], iter(range(10_000))
+    monkeypatch.setattr(time, "process_time", lambda: 0.1 * next(ticks))
+    monkeypatch.setattr(
+        jobs, "_work_with_workers", lambda pile, *_: counts.append(len(pile.waiting))
+    )
+    return counts
+
+
+def test_a_study_of_20_sessions_starts_the_same_processes_as_one_of_200(sent):
+    for count in (5, 20, 200):
+        assert run_all(str, range(count), "", are_sessions=True) == list(map(str, range(count)))
+    assert sent == [18, 198]
+
+
+def test_a_little_work_of_another_kind_starts_none(sent):
+    run_all(str, range(20), "")
+    assert not sent
+
+
+def meet(job):
+    """Each job waits until another has begun, so one process can't do both."""
+    folder, number, dies_outside = job
+    (folder / str(number)).touch()
+    while len(list(folder.iterdir())) < 2:
+        time.sleep(0.01)
+    if dies_outside not in (None, os.getpid()):
+        os._exit(1)
+    return number, os.getpid()
+
+
+@pytest.mark.slow
+def test_a_dead_worker_is_told_plainly_and_the_next_run_gets_a_new_one(tmp_path_factory):
+    first, second = (tmp_path_factory.mktemp("met") for _ in range(2))
+    with pytest.raises(Failure, match="A worker process died"):
+        run_all(meet, [(first, number, os.getpid()) for number in range(2)], "", workers=2)
+    done = run_all(meet, [(second, number, None) for number in range(2)], "", workers=2)
+    numbers, processes = zip(*done, strict=True)
+    assert numbers == (0, 1)
+    assert len(set(processes)) == 2 and os.getpid() in processes
