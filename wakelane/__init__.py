@@ -8,7 +8,9 @@ Only the names in `__all__` are public.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+# Importing `typing` for this would delay every command, and its handling of Ctrl-C.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from bridge.errors import Failure
