@@ -72,6 +72,26 @@ class Drive:
         """A drift has begun, and waits for the flip that first shows it."""
         return self.drifts.trial is not None and self.drifts.trial.onset_s is None
 
+    @property
+    def shown(self) -> Shown:
+        world, prompts = self.world, self.prompts
+        if self.ended:
+            return Shown(self._path.closing.kind, onsets=self.drifts.onsets)
+        return Shown(
+            phase=self._path.phase.kind,
+            waiting=self._path.waiting,
+            prompt=prompts.is_open,
+            selection=prompts.selection,
+            answered=prompts.answered,
+            paused=self._holds.paused,
+            leaving=self._holds.leaving,
+            alarm=world.steps < self._alarm_until,
+            trial=world.in_trial,
+            onsets=self.drifts.onsets,
+            rumble=not world.in_trial and world.is_on_rumble_strip,
+            contact=not world.in_trial and world.is_touching,
+        )
+
     def control(
         self,
         t_s: float,
@@ -113,7 +133,7 @@ class Drive:
         if not step % VEHICLE_EVERY_STEPS:
             self._log_vehicle(t_s)
         if not step % TICK_STEPS:
-            self._store_scene(t_s, self._shown())
+            self._store_scene(t_s)
         while world.steps >= path.end_step and self.running:
             self._next_phase(round(t_s + STEP_S, 9))
 
@@ -122,7 +142,7 @@ class Drive:
         if self.onset_due:
             self._log_cue(t_s, "onset", t_s)
             self.drifts.stamp(t_s, uncertainty_s)
-            self._store_scene(self._t_s, self._shown())
+            self._store_scene(self._t_s)
 
     def stalled(self, t_s: float, end_s: float) -> None:
         """The caller could not step or draw for a while, and goes on from where the world was."""
@@ -149,8 +169,8 @@ class Drive:
                 self._take_number(t_s, name, int(value))
             else:
                 self._take_word(t_s, name, value)
-            if self.started and not self.ended and (shown := self._shown()) != self._stored:
-                self._store_scene(t_s, shown)
+            if self.started and not self.ended and self.shown != self._stored:
+                self._store_scene(t_s)
 
     def end(self, t_s: float, status: Ending, reason: str = "") -> None:
         if self.ended:
@@ -172,7 +192,7 @@ class Drive:
 
     def scene(self) -> Scene:
         """The world as the latest step left it."""
-        return self.world.scene(self._t_s, self._shown())
+        return self.world.scene(self._t_s, self.shown)
 
     def _take_number(self, t_s: float, name: str, value: int) -> None:
         if name == "answer":
@@ -247,7 +267,7 @@ class Drive:
         detail = {"kind": path.phase.kind, "duration_s": path.phase.duration_s}
         self._facts.append(Event(t_s, "phase", detail))
         if path.waiting:
-            self._store_scene(t_s, self._shown())
+            self._store_scene(t_s)
 
     def _start(self) -> None:
         self.started = self._holds.started = True
@@ -290,26 +310,8 @@ class Drive:
             return "town"
         return "practice" if self._path.phase.kind == "practice" else "highway"
 
-    def _shown(self) -> Shown:
-        world, prompts = self.world, self.prompts
-        if self.ended:
-            return Shown(self._path.closing.kind, onsets=self.drifts.onsets)
-        return Shown(
-            phase=self._path.phase.kind,
-            waiting=self._path.waiting,
-            prompt=prompts.is_open,
-            selection=prompts.selection,
-            answered=prompts.answered,
-            paused=self._holds.paused,
-            leaving=self._holds.leaving,
-            alarm=world.steps < self._alarm_until,
-            trial=world.in_trial,
-            onsets=self.drifts.onsets,
-            rumble=not world.in_trial and world.is_on_rumble_strip,
-            contact=not world.in_trial and world.is_touching,
-        )
-
-    def _store_scene(self, t_s: float, shown: Shown) -> None:
+    def _store_scene(self, t_s: float) -> None:
+        shown = self.shown
         self._facts += [pack_road(t_s, part) for part in self.world.new_parts]
         self.world.new_parts.clear()
         self._facts.append(pack_scene(self.world.scene(t_s, shown), self._inputs_used))

@@ -10,7 +10,7 @@ from bridge.outlet import Outlet
 from scenarios.schema import Scenario
 from simulator.controls.robot import Robot, parse_robot
 from simulator.drive import Drive
-from simulator.world.pace import STEP_S, steps
+from simulator.world.pace import STEP_S, steps, time_of
 
 STALL_S = 0.25
 SEND_EVERY_STEPS = 2
@@ -20,7 +20,7 @@ FAST_SEND_EVERY_STEPS = steps(1.0)
 def robot_steps(drive: Drive, robot: Robot | None) -> Iterator[float]:
     """Step a drive to its end with no clock at all, and yield each step's time."""
     while drive.running:
-        t_s = _time_s(drive.world.steps)
+        t_s = time_of(drive.world.steps)
         _step(drive, robot, t_s)
         yield t_s
 
@@ -53,8 +53,9 @@ def _run_fast(
         # A pause lasts as long as it really does, rather than racing through virtual hours.
         if not drive.running:
             stop.wait(STEP_S)
-        for _ in range(FAST_SEND_EVERY_STEPS if drive.running and slot else 1):
-            t_s = _time_s(slot)
+        batch = FAST_SEND_EVERY_STEPS if drive.running and slot else 1
+        for _ in range(batch):
+            t_s = time_of(slot)
             _step(drive, robot, t_s)
             slot += 1
             if drive.ended:
@@ -62,7 +63,7 @@ def _run_fast(
         outlet.send(drive.take(), t_s)
         if not drive.ended:
             outlet.keep_pace(t_s if alarms else None)
-            _obey(drive, outlet, stop, _time_s(slot))
+            _obey(drive, outlet, stop, time_of(slot))
     outlet.send(drive.take())
 
 
@@ -71,13 +72,13 @@ def _run_in_real_time(
 ) -> None:
     slot = 0
     while not drive.ended:
-        t_s = _time_s(slot)
+        t_s = time_of(slot)
         if (early_s := t_s - clock()) > 0:
             stop.wait(early_s)
         elif -early_s > STALL_S:
             slot += steps(-early_s)
             if drive.running:
-                drive.stalled(t_s, _time_s(slot))
+                drive.stalled(t_s, time_of(slot))
             continue
         _obey(drive, outlet, stop, t_s)
         _step(drive, robot, t_s)
@@ -100,8 +101,3 @@ def _step(drive: Drive, robot: Robot | None, t_s: float) -> None:
         robot.act(drive, t_s)
     drive.step(t_s)
     drive.flipped(t_s)
-
-
-def _time_s(slot: int) -> float:
-    """Division gives 0.07 where multiplying by the step would give 0.07000000000000001."""
-    return slot / steps(1.0)

@@ -11,10 +11,8 @@ from simulator.controls.robot import Robot
 from simulator.drive import Drive
 from simulator.headless import STALL_S
 from simulator.screen import Flip
-from simulator.world.pace import STEP_S, steps
+from simulator.world.pace import STEP_S, STEPS_A_SECOND, time_of
 from simulator.world.scene import Scene, between
-
-STEPS_A_SECOND = steps(1.0)
 
 
 class Timeline:
@@ -36,7 +34,7 @@ class Timeline:
     @property
     def stepped_s(self) -> float:
         """No later step, nor any gap, will begin before this."""
-        return max(self._slot - 1, 0) / STEPS_A_SECOND
+        return time_of(max(self._slot - 1, 0))
 
     def advance(self) -> None:
         """Take the steps that are due, unless the picture has frozen."""
@@ -79,7 +77,7 @@ class Timeline:
 
     @property
     def _next_step_s(self) -> float:
-        return self._slot / STEPS_A_SECOND
+        return time_of(self._slot)
 
     def _skip_to(self, t_s: float) -> None:
         self._slot = max(self._slot, floor(t_s * STEPS_A_SECOND) + 1)

@@ -74,7 +74,7 @@ class Window:
         live.tick()
         while not live.drive.ended:
             self._show_frame()
-        if live.drive.ended == "complete" and live.drive.scene().shown.phase == "thanks":
+        if live.drive.ended == "complete" and live.drive.shown.phase == "thanks":
             self._show_thanks()
 
     def _show_frame(self) -> None:

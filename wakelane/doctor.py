@@ -114,7 +114,7 @@ def judge_frames(frames: list[Frame], rate_hz: float) -> Finding:
     )
     if late <= MOST_LATE_SHARE and 1000 / times_ms.mean() >= 0.95 * rate_hz:
         return Finding("ok", said)
-    fix = "Close other programs, use a smaller window, or lower timing.frame_rate_hz."
+    fix = "Close other programs, or lower the picture's size or timing.frame_rate_hz."
     return Finding("warning", f"{said} {fix}")
 
 

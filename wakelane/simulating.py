@@ -129,7 +129,9 @@ def _drive(plan: Plan, outlet: Watched, stop: threading.Event) -> Failure | None
 
 
 def _deliver(link: Link, stop: threading.Event, is_robot: bool) -> bool:
-    is_unheard, patience_s = link.silent_s > SILENT_S or link.ack is None, DELIVERY_S
+    """Wait for the monitor to commit the rest. Another request to stop ends the wait."""
+    is_unheard = link.silent_s > SILENT_S or link.ack is None
+    patience_s = DELIVERY_S
     if stop.is_set():
         patience_s = SILENT_S if is_unheard else DELIVERY_AFTER_A_STOP_S
     stop.clear()
@@ -145,10 +147,14 @@ def _deliver(link: Link, stop: threading.Event, is_robot: bool) -> bool:
 
 
 def _undelivered(link: Link, plan: Plan) -> str:
-    cause = link.refusal or (link.ack and link.ack.trouble and "its disk is full")
-    cause = cause or f"no answer from {plan.address}; check the address and any --keys"
     if plan.launched:  # `drive` takes in what the spool holds.
         return f"The end of the drive is lost: the disk of {link.spool.path} could not hold it."
+    if link.refusal:
+        cause = link.refusal
+    elif link.ack and link.ack.trouble:
+        cause = "its disk is full"
+    else:
+        cause = f"no answer from {plan.address}; check the address and any --keys"
     if not (link.spool.path and link.spool.path.exists()):
         return f"The monitor lacks the end of the drive ({cause}), and this disk could not hold it."
     kept = "It is kept" if link.spool.is_on_disk else "As much as this disk could hold is kept"

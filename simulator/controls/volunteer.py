@@ -96,7 +96,7 @@ class Volunteer:
     def _press(self, press: str | None, via: str) -> None:
         if self._leave_by_s is not None:
             self._answer_leaving("stay")
-        elif self._drive.scene().shown.waiting:
+        elif self._drive.shown.waiting:
             self._go_on()
         elif press == "confirm" and not self._drive.running:
             self._cue("resume", "key")
@@ -109,11 +109,11 @@ class Volunteer:
             self._cue("select", PRESSES[press])
 
     def _go_on(self) -> None:
-        if self._drive.scene().shown.waiting:
+        if self._drive.shown.waiting:
             self._cue("start")
 
     def _toggle_pause(self) -> None:
-        if self._drive.scene().shown.paused is None:
+        if self._drive.shown.paused is None:
             self._cue("pause", "key")
         elif not self.is_cut_off:
             self._cue("resume")

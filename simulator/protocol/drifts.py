@@ -36,7 +36,8 @@ class Drifts:
         self._settings, self._world, self._path, self._prompts = settings, world, path, prompts
         self._facts = facts
         self._sides, self._gaps = chance(seed, "drift sides"), chance(seed, "drift gaps")
-        self._quiet, self._timeout = steps(settings.quiet_s), steps(settings.timeout_s)
+        self._quiet_steps = steps(settings.quiet_s)
+        self._timeout_steps = steps(settings.timeout_s)
         self._due_step: int | None = None
         self._clear_from_step = self._hushed_step = 0
 
@@ -63,7 +64,7 @@ class Drifts:
 
     def hush(self, from_step: int, duration_steps: int | None = None) -> None:
         """Start no drift for a while."""
-        until = from_step + (self._quiet if duration_steps is None else duration_steps)
+        until = from_step + (self._quiet_steps if duration_steps is None else duration_steps)
         self._hushed_step = max(self._hushed_step, until)
 
     def stamp(self, t_s: float, uncertainty_s: float) -> None:
@@ -99,20 +100,29 @@ class Drifts:
 
     def _is_allowed(self, in_steps: int) -> bool:
         """Whether the protocol and the road let a drift start so many steps from now."""
-        world, prompts = self._world, self._prompts
-        step, speed_ms = world.steps + in_steps, world.car.along_ms
-        if step < self._hushed_step or step + self._timeout + STAMPING_STEPS > self._path.end_step:
+        step = self._world.steps + in_steps
+        ends_in_phase = step + self._timeout_steps + STAMPING_STEPS <= self._path.end_step
+        return (
+            step >= self._hushed_step
+            and ends_in_phase
+            and not self._is_near_prompt(in_steps)
+            and self._is_road_fit(in_steps)
+        )
+
+    def _is_near_prompt(self, in_steps: int) -> bool:
+        since_last = self._world.steps + in_steps - self._prompts.closed_step
+        since_next = in_steps - self._prompts.steps_to_next
+        quiet = self._quiet_steps
+        # The next one's answer is still to come: allow as long again for it.
+        return since_last <= quiet or -quiet <= since_next <= 2 * quiet
+
+    def _is_road_fit(self, in_steps: int) -> bool:
+        car, road = self._world.car, self._world.road
+        speed_ms = car.along_ms
+        s_m = car.s_m + speed_ms * in_steps * STEP_S
+        if road.town_at(s_m, margin_m=abs(speed_ms) * TOWN_MARGIN_S):
             return False
-        if step - prompts.closed_step <= self._quiet:
-            return False
-        # Having planned past a prompt, allow for a quick answer to it.
-        after_prompt = in_steps - prompts.steps_to_next
-        if -self._quiet <= after_prompt <= 2 * self._quiet:
-            return False
-        s_m = world.car.s_m + speed_ms * in_steps * STEP_S
-        return not world.road.town_at(
-            s_m, abs(speed_ms) * TOWN_MARGIN_S
-        ) and world.road.bends_evenly(s_m - speed_ms * EVEN_BEHIND_S, s_m + speed_ms * EVEN_AHEAD_S)
+        return road.bends_evenly(s_m - speed_ms * EVEN_BEHIND_S, s_m + speed_ms * EVEN_AHEAD_S)
 
     def _is_car_ready(self) -> bool:
         world = self._world
@@ -138,7 +148,7 @@ class Drifts:
             self._settle(trial, trial.ended_step)
         elif response := trial.response(settings.threshold_deg, self.control == "keyboard"):
             self._end_push(trial, max(t_s, response.t_s), "answered")
-        elif trial.stamped_step is not None and world.steps - trial.stamped_step >= self._timeout:
+        elif trial.steps_shown(world.steps) >= self._timeout_steps:
             self._end_push(trial, t_s, "missed")
             world.ease_back("miss")
 

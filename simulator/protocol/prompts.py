@@ -19,24 +19,25 @@ class Prompts:
         self.wanted = False  # one is due, and waits for a trial to end
         self.closed_step = -math.inf
         self._facts = facts
-        self._every = max(steps(settings.every_s), 1) if settings.every_s else math.inf
-        self._timeout = steps(settings.timeout_s)
-        self._driven = self._step = self._asked_step = 0
-        self._due = self._every
+        self._every_steps = max(steps(settings.every_s), 1) if settings.every_s else math.inf
+        self._timeout_steps = steps(settings.timeout_s)
+        self._step = self._asked_step = 0
+        self._driven_steps = 0  # in `drive` phases only
+        self._due_steps = self._every_steps
 
     @property
     def steps_to_next(self) -> float:
-        return 0 if self.wanted or self.is_open else self._due - self._driven
+        return 0 if self.wanted or self.is_open else self._due_steps - self._driven_steps
 
     def step(self, t_s: float, step: int, driving: bool, in_trial: bool) -> None:
         self._step = step
         if driving:
-            if self._driven >= self._due:
-                self._due += self._every
+            if self._driven_steps >= self._due_steps:
+                self._due_steps += self._every_steps
                 self.ask()
-            self._driven += 1
+            self._driven_steps += 1
         if self.is_open:
-            if step - self._asked_step >= self._timeout:
+            if step - self._asked_step >= self._timeout_steps:
                 self.close(t_s, None, "timeout")
         elif self.wanted and not in_trial:
             self._open(t_s)

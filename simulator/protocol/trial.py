@@ -20,6 +20,9 @@ class Trial:
     def direction(self) -> Side:
         return "right" if self.sign > 0 else "left"
 
+    def steps_shown(self, step: int) -> int:
+        return 0 if self.stamped_step is None else step - self.stamped_step
+
     def read(self, control: Control) -> None:
         if self.ended_step is None:
             self._readings.append(control)

@@ -16,9 +16,17 @@ CROWDED = 1.5  # times the density; queues behind a slow volunteer stop growing 
 THINK_TICKS = 10  # a driver weighs a lane change once a second
 NO_ARRIVAL_NEAR_LIGHTS_M = 70.0
 SLOWING_FOR_TOWN_MS2 = 1.2
+TOWNS_HEEDED_WITHIN_M = 2000.0
+LIGHTS_HEEDED_WITHIN_M = 150.0
+# What the volunteer's car leaves free when it slows by itself:
+SHORT_OF_VEHICLE_M = 3.0
+SHORT_OF_LINE_M = 1.5
 # While a drift's path is kept clear:
 CLEAR_GAP_M = 8.0
 CLEARING_REACH_M = 200.0
+SOON_S = 2.0
+HOLDING_BACK_LAG_S = 0.5
+HOLDING_BACK_MS2 = 4.0  # the hardest braking
 
 _place = attrgetter("place_m")
 
@@ -32,9 +40,9 @@ class Carriageway:
         self._road, self._layout, self._direction = road, road.layout, direction
         self._town_ms = town_ms
         self._queue: list[Vehicle] = []  # the vehicles and the volunteer's car, the front first
-        self._lines: list[tuple[float, Colour]] = []
-        self._towns: list[tuple[float, float]] = []
-        self._low_m = self._high_m = 0.0
+        self._lines: list[tuple[float, Colour]] = []  # each stop line's place and light
+        self._towns: list[tuple[float, float]] = []  # where each begins and ends
+        self._low_m = self._high_m = 0.0  # the ends of the stretch
         self._ticks = 0
 
     def advance(self, own: Vehicle, lights: list[Light]) -> None:
@@ -53,7 +61,7 @@ class Carriageway:
         self._towns = [
             self._places(town.start_m, town.end_m)
             for town in self._road.towns
-            if town.start_m - 2000 < own.place_m < town.end_m + 2000
+            if town.reaches(own.place_m, TOWNS_HEEDED_WITHIN_M)
         ]
 
     def let_in(self, own: Vehicle) -> None:
@@ -82,10 +90,8 @@ class Carriageway:
         for lane in range(overtaking.lanes_for(vehicle, self._layout.lanes)):
             if overtaking.fits(vehicle, *overtaking.neighbours(queue, index, lane)):
                 vehicle.lane = vehicle.next_lane = lane
-                vehicle.lanes, vehicle.d_m = (
-                    1 << lane,
-                    self._direction * self._layout.centre_m(lane),
-                )
+                vehicle.lanes = 1 << lane
+                vehicle.d_m = self._direction * self._layout.centre_m(lane)
                 self.vehicles.append(vehicle)
                 self._queue = queue
                 return True
@@ -132,12 +138,12 @@ class Carriageway:
             if ahead is own:
                 break
             if ahead.lanes & own.lanes and (gap_m := own.gap_m(ahead)) > 0:
-                spare_m = gap_m - 3.0 - headway_s * ahead.speed_ms
+                spare_m = gap_m - SHORT_OF_VEHICLE_M - headway_s * ahead.speed_ms
                 safe_ms = min(safe_ms, ahead.speed_ms + approach_ms(spare_m))
         for line_m, colour in self._lines:
             gap_m = line_m - own.place_m - own.half_length_m
             if stops_for(colour, gap_m, own.speed_ms):
-                safe_ms = min(safe_ms, approach_ms(gap_m - 1.5))
+                safe_ms = min(safe_ms, approach_ms(gap_m - SHORT_OF_LINE_M))
         return max(safe_ms, 0.0)
 
     def neighbours(self, own: Vehicle, lane: int) -> tuple[Vehicle | None, Vehicle | None]:
@@ -197,6 +203,7 @@ class Carriageway:
     def _obstacles(
         self, vehicle: Vehicle, leaders: list[Vehicle | None]
     ) -> list[tuple[float, float]]:
+        """The gap to each thing that a driver must not reach, and that thing's speed."""
         obstacles = []
         if leader := leaders[vehicle.lane]:
             obstacles.append((vehicle.gap_m(leader), leader.speed_ms))
@@ -204,7 +211,7 @@ class Carriageway:
             obstacles.append((vehicle.gap_m(leader), leader.speed_ms))
         for line_m, colour in self._lines:
             gap_m = line_m - vehicle.place_m - vehicle.half_length_m
-            if gap_m < 150 and stops_for(colour, gap_m, vehicle.speed_ms):
+            if gap_m < LIGHTS_HEEDED_WITHIN_M and stops_for(colour, gap_m, vehicle.speed_ms):
                 obstacles.append((gap_m, 0.0))
         return obstacles
 
@@ -214,11 +221,12 @@ def _stay_clear(vehicle: Vehicle, own: Vehicle) -> float:
 
     Returns the most that the driver may accelerate.
     """
-    soon_ahead = vehicle.place_m - own.place_m + 2 * (vehicle.speed_ms - own.speed_ms) > 0
+    gained_m = SOON_S * (vehicle.speed_ms - own.speed_ms)
+    soon_ahead = vehicle.place_m - own.place_m + gained_m > 0
     if own.gap_m(vehicle) > 0 or (soon_ahead and vehicle.gap_m(own) < CLEAR_GAP_M / 2):
         least_ms = own.speed_ms - approach_ms(own.gap_m(vehicle) - 3 * CLEAR_GAP_M)
         if vehicle.speed_ms < least_ms:
             vehicle.aim_ms = max(vehicle.aim_ms, 1.5 * least_ms)
         return math.inf
     most_ms = own.speed_ms + approach_ms(vehicle.gap_m(own) - CLEAR_GAP_M)
-    return max((most_ms - vehicle.speed_ms) / 0.5, -4.0)
+    return max((most_ms - vehicle.speed_ms) / HOLDING_BACK_LAG_S, -HOLDING_BACK_MS2)

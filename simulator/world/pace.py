@@ -2,7 +2,8 @@
 
 from random import Random
 
-STEP_S = 0.01
+STEPS_A_SECOND = 100
+STEP_S = 1 / STEPS_A_SECOND
 # Traffic decides every tenth step, and moves evenly in between.
 TICK_STEPS = 10
 TICK_S = STEP_S * TICK_STEPS
@@ -11,6 +12,11 @@ KMH = 1 / 3.6  # in m/s
 
 def steps(duration_s: float) -> int:
     return round(duration_s / STEP_S)
+
+
+def time_of(step: int) -> float:
+    """Division gives 0.07 where multiplying by the step would give 0.07000000000000001."""
+    return step / STEPS_A_SECOND
 
 
 def chance(seed: int | str, purpose: str) -> Random:

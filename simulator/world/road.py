@@ -104,7 +104,7 @@ class Road:
 
     def town_at(self, s_m: float, margin_m: float = 0.0) -> Town | None:
         for town in self.towns:
-            if town.start_m - margin_m <= s_m <= town.end_m + margin_m:
+            if town.reaches(s_m, margin_m):
                 return town
         return None
 

@@ -19,7 +19,8 @@ from simulator.world.town import Town
 
 VERSION = b"\x01"
 KINDS: tuple[BodyKind, ...] = ("car", "lorry", "pedestrian")
-# id, paint, flags, distance from the car, d, heading
+# id, paint, flags, distance from the car, d, heading.
+# The flags are two bits of kind, one of braking, and two of signal.
 BODY = struct.Struct("<HBBhhh")
 ALONG_M, ACROSS_M, TURN_RAD = 0.04, 0.005, 0.0002  # what one count is worth
 

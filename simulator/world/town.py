@@ -56,6 +56,9 @@ class Town(Struct, frozen=True, tag=True):
     lamps_m: tuple[float, ...]  # one at the kerb on either side
     buildings: tuple[Building, ...]  # by `start_m`
 
+    def reaches(self, s_m: float, margin_m: float) -> bool:
+        return self.start_m - margin_m <= s_m <= self.end_m + margin_m
+
 
 def build_town(settings: driving.Town, layout: Layout) -> Town:
     """Lay a town out from its name alone, so that every volunteer sees the same one."""

@@ -72,6 +72,7 @@ class Vehicle:
 
     def follow(self, obstacles: list[tuple[float, float]], at_most_ms2: float = math.inf) -> None:
         """Choose this tick's speed, given the gap to each thing ahead and that thing's speed."""
+        # This is the world's hottest code: comparisons are much faster than `min` and `max`.
         change_ms2, fastest_ms = at_most_ms2, math.inf
         for gap_m, ahead_ms in obstacles or [(math.inf, 0.0)]:
             following_ms2 = self.acceleration_ms2(gap_m, ahead_ms)

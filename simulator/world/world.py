@@ -19,6 +19,11 @@ EASED_WITHIN_M = 0.1
 EASED_FOR_STEPS = steps(0.6)
 TAKING_OVER_DEG = 5.0  # this much steering ends the easing
 NEW_LANE_STEPS = steps(1.0)
+RAIL_ID = 0  # bodies are numbered from 1
+STANDING_START_WITHIN_M = 300.0  # of a town
+PARKING_BELOW_MS = 0.8  # a parking car aims this far under its speed
+CREEPING_MS = 0.5  # slower than this, a contact makes no sound
+ROLLING_MS = 2.0  # slower than this, the strip makes none, and the car is left at a rail
 
 
 class World:
@@ -32,7 +37,7 @@ class World:
         self._extend_road(0.0)
         self._held = scenario.car.speed == "held"
         self._cruise_ms = scenario.car.speed_kmh * KMH
-        moving = rolling and self._held and not self.road.town_at(0.0, margin_m=300)
+        moving = rolling and self._held and not self.road.town_at(0.0, STANDING_START_WITHIN_M)
         self.car = Car(scenario.car, self.layout, self._cruise_ms if moving else 0.0)
         self.traffic = Traffic(scenario, seed, self.road, self.car, report)
         self.steps = 0
@@ -46,8 +51,10 @@ class World:
         self._boxes: list[Box] = []
         self._touched: dict[int, int] = {}  # the last step at which each body or rail was touched
         self._touching_step = self._off_rail_step = -SAME_CONTACT_STEPS
-        self._kept_step = self._uneased_step = 0
-        self._eased_from_deg = self._front_m = 0.0
+        self._kept_step = 0  # the last at which the car was not wholly in another lane
+        self._uneased_step = 0  # the last at which easing had not yet brought it to the middle
+        self._eased_from_deg = 0.0
+        self._front_m = 0.0  # where the car's front was a tick ago
         self._tick()
 
     @property
@@ -60,14 +67,15 @@ class World:
 
     @property
     def is_touching(self) -> bool:
-        return self.steps - self._touching_step < 2 * TICK_STEPS and abs(self.car.speed_ms) > 0.5
+        just_touched = self.steps - self._touching_step < 2 * TICK_STEPS
+        return just_touched and abs(self.car.speed_ms) > CREEPING_MS
 
     @property
     def is_on_rumble_strip(self) -> bool:
         car, layout = self.car, self.layout
         inner_m, outer_m = abs(car.d_m) - car.half_width_m, abs(car.d_m) + car.half_width_m
         over = inner_m < layout.inner_line_m or outer_m > layout.outer_line_m
-        return over and abs(car.speed_ms) > 2 and not self.road.town_at(car.s_m)
+        return over and abs(car.speed_ms) > ROLLING_MS and not self.road.town_at(car.s_m)
 
     def step(self, control: Control) -> None:
         car = self.car
@@ -119,11 +127,12 @@ class World:
         headway_s = 0.0 if self.in_trial else HELD_HEADWAY_S
         self.safe_ms = min(self._cruise_ms, traffic.ours.safe_speed_ms(traffic.own, headway_s))
         if self.parked:
-            self.safe_ms = min(self.safe_ms, max(car.speed_ms - 0.8, 0.0))
+            self.safe_ms = min(self.safe_ms, max(car.speed_ms - PARKING_BELOW_MS, 0.0))
             car.eased_to_m = self.layout.centre_m(self.lane)
         else:
             self._follow_lane()
-            self._keep_safe()
+            self._rescue_from_rail()
+            self._end_easing_if_done()
 
     def _extend_road(self, reached_m: float) -> None:
         while self._surveyed_m < reached_m + KNOWN_AHEAD_M:
@@ -142,12 +151,15 @@ class World:
         elif self.steps - self._kept_step >= NEW_LANE_STEPS and not self.is_easing:
             self.keep_lane(lane)
 
-    def _keep_safe(self) -> None:
+    def _rescue_from_rail(self) -> None:
         car = self.car
-        if not car.rail or car.drift_ms or car.eased_to_m is not None:
+        if not car.rail or car.drift_ms or self.is_easing:
             self._off_rail_step = self.steps
-        elif self.steps - self._off_rail_step >= RESCUE_AFTER_STEPS and car.speed_ms > 2:
+        elif self.steps - self._off_rail_step >= RESCUE_AFTER_STEPS and car.speed_ms > ROLLING_MS:
             self.ease_back("guard_rail")
+
+    def _end_easing_if_done(self) -> None:
+        car = self.car
         if car.eased_to_m is None:
             return
         if abs(car.d_m - car.eased_to_m) > EASED_WITHIN_M:
@@ -189,7 +201,7 @@ class World:
             car.s_m, car.speed_ms = car.s_m + deep_m, max(car.speed_ms, box.along_ms)
 
     def _touch_rail(self) -> None:
-        if self._is_new_contact(0):
+        if self._is_new_contact(RAIL_ID):
             kind = "kerb" if self.road.town_at(self.car.s_m) else "guard_rail"
             detail = {"side": "right" if self.car.rail > 0 else "left", "in_trial": self.in_trial}
             self._report(kind, self._where() | detail)

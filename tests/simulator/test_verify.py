@@ -1,3 +1,4 @@
+import zipfile
 from random import Random
 
 import pytest
@@ -7,7 +8,9 @@ from msgspec.structs import replace
 
 from bridge.facts import Control, Cue, Drift, DriftEnded, Prompt, Rating, Snapshot, Vehicle
 from simulator.verify import verify
+from tests.commands import invoke
 from tests.simulator.driving import Ride
+from tests.test_formats import FIXTURES
 
 PATH = """phases=[
     {kind="welcome"},
@@ -104,3 +107,10 @@ def test_a_drive_that_was_cut_short_agrees_as_far_as_it_goes():
 def test_missing_states_or_inputs_are_a_difference(ride):
     assert check(ride, vehicles=ride.of(Vehicle)[:500]).difference.t_s == pytest.approx(9.98)
     assert check(ride, cues=[]).difference.t_s == 0
+
+
+def test_the_world_still_behaves_as_in_the_first_release(tmp_path):
+    """Else `--verify` would call every session that labs have stored different from its log."""
+    with zipfile.ZipFile(FIXTURES / "format-1.zip") as archive:
+        result = invoke("replay", archive.extract("session.sqlite", tmp_path), "--verify")
+    assert result.status == 0, result.err

@@ -41,4 +41,5 @@ def _copy(source: Path, target: Path) -> None:
     except FileExistsError:
         raise BadInput(f"{target} already exists. Give another name with --out.") from None
     click.echo(target)
-    click.echo(f"Edit it, then: wakelane drive {target} --participant ID --study DIR", err=True)
+    typed = f'"{target}"' if " " in str(target) else target
+    click.echo(f"Edit it, then: wakelane drive {typed} --participant ID --study DIR", err=True)
