@@ -12,16 +12,25 @@ from monitor.store.writer import Writer
 
 
 def gather(intake: Intake, writer: Writer) -> list[Path]:
-    """Take in the spools of senders that are gone, inside a transaction.
+    """For the monitor that records: take in the spools of senders that are gone.
 
-    A simulator that is gone has ended its drive. Returns the spools to remove after the commit.
+    Call it inside a transaction. Returns the spools to remove after the commit.
     """
+    spools.claim(writer.path, intake.session)
+    return _take_in(intake, writer)
+
+
+def _take_in(intake: Intake, writer: Writer) -> list[Path]:
+    """A simulator that is gone has ended its drive. A copy leaves its spool to the original."""
     emptied = []
     for spool in spools.left_behind(writer.path, intake.session):
-        if spools.absorb_into(intake, spool) is not None:
-            emptied.append(spool)
-        if spool == simulator_spool(intake.session):
+        is_absorbed = spools.absorb_into(intake, spool) is not None
+        is_simulators = spool == simulator_spool(intake.session)
+        if is_simulators:
             end_if_open(intake, "the simulator died")
+        is_needed = is_simulators and spools.is_claimed_by_another(writer.path, intake.session)
+        if is_absorbed and not is_needed:
+            emptied.append(spool)
     return emptied
 
 
@@ -47,7 +56,7 @@ def recover(writer: Writer) -> bool:
         return False
     with writer.transaction():
         intake = Intake(writer)
-        emptied = gather(intake, writer)
+        emptied = _take_in(intake, writer)
         if intake.ended:
             intake.streams.close(intake.drive_s or 0.0)
     spools.remove(emptied)

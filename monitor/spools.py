@@ -1,5 +1,6 @@
 """Taking in the spools that senders left behind when they ended or died."""
 
+import os
 import re
 from contextlib import closing, suppress
 from itertools import islice
@@ -29,6 +30,27 @@ def simulator_spools(session_id: str) -> list[Path]:
     """The one on this machine, if there is one. An id may come from anywhere, and is no path."""
     spool = simulator_spool(session_id)
     return [spool] if re.fullmatch(r"[\w-]+", session_id) and spool.exists() else []
+
+
+def claim_of(session_id: str) -> Path:
+    """Beside the simulator's spool, the path of the file that the drive is recorded in."""
+    return simulator_spool(session_id).with_suffix(".claim")
+
+
+def claim(session: Path, session_id: str) -> None:
+    """A copy of a session has the same id, so only this tells the original."""
+    if simulator_spools(session_id):
+        with suppress(OSError), claim_of(session_id).open("xb") as file:
+            file.write(os.fsencode(session.resolve()))
+
+
+def is_claimed_by_another(session: Path, session_id: str) -> bool:
+    """Whether the simulator's spool is still needed by the file that this is a copy of."""
+    try:
+        original = Path(os.fsdecode(claim_of(session_id).read_bytes()))
+        return original.is_file() and not original.samefile(session)
+    except OSError:
+        return False
 
 
 def is_simulated(session_id: str) -> bool:
@@ -95,10 +117,12 @@ def remove(spools: list[Path]) -> None:
 
 
 def tidy(session: Path) -> None:
-    """Remove the sensors' folder if it holds no spool, and no sensor is at work in it."""
+    """Remove claims whose spool is gone, and the sensors' folder once nothing is left in it."""
     if is_vacant(session):
         # One from a drive that never began would else be taken into the next by this name.
         remove([spool for spool in left_behind(session, "") if not _first_with_session(spool)])
+    claims = claim_of("any").parent.glob("*.claim")
+    remove([claim for claim in claims if not claim.with_suffix(".spool").exists()])
     for lock in sensor_spools(session).glob("*.lock"):
         Lock(lock.with_suffix("")).is_held()  # This removes one that nobody holds.
     with suppress(OSError):

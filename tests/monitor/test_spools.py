@@ -1,12 +1,19 @@
+import shutil
+import uuid
+from pathlib import Path
+
 import msgspec
 import pytest
+from msgspec.structs import replace
 
+from bridge.facts import Prompt
 from bridge.lock import Lock
 from bridge.messages import Batch, encode
-from bridge.spool import Spool
+from bridge.spool import Spool, simulator_spool
 from monitor import spools
-from monitor.recovery import recover
-from monitor.store.writer import create_session
+from monitor.intake import Intake
+from monitor.recovery import gather, recover
+from monitor.store.writer import create_session, open_session
 from tests.drives import opened
 
 
@@ -48,3 +55,35 @@ def test_not_even_the_first_batch_of_another_drives_spool_is_taken(path):
     with create_session(path, opened()) as writer:
         recover(writer)
         assert writer.rows("SELECT source FROM sources") == []
+
+
+def crashed(path):
+    """A session whose monitor died first, so that only the simulator's spool has its prompt."""
+    drive = replace(opened(), session=str(uuid.uuid4()))
+    spool = Spool(simulator_spool(drive.session))
+    facts = msgspec.Raw(encode([Prompt(5.0)]))
+    spool.append(encode(Batch(source="car", role="simulator", seq=1, facts=facts)))
+    with create_session(path, drive) as writer, writer.transaction():
+        gather(Intake(writer), writer)
+    spool.close(delivered=False)
+    return spool.path
+
+
+def recovered_prompts(path):
+    with open_session(path) as writer:
+        recover(writer)
+        return list(writer.facts(Prompt))
+
+
+def test_a_copy_of_a_crashed_session_leaves_the_simulators_spool_to_the_original(path):
+    spool = crashed(path)
+    copy = Path(shutil.copy(path, path.with_name("copy.sqlite")))
+    assert recovered_prompts(copy) == recovered_prompts(copy) == [Prompt(5.0)]
+    assert recovered_prompts(path) == [Prompt(5.0)]
+    assert not list(spool.parent.glob(f"{spool.stem}*"))
+
+
+def test_a_crashed_session_that_was_moved_still_uses_up_its_spool(path):
+    spool = crashed(path)
+    assert recovered_prompts(path.rename(path.with_name("moved.sqlite"))) == [Prompt(5.0)]
+    assert not spool.exists()
