@@ -60,7 +60,7 @@ class Tables(ABC):
 
     @property
     def beats(self) -> pd.DataFrame:
-        """Heartbeats as detected: `stream`, `t_s`."""
+        """Heartbeats as detected, also where the table `quality` says noise: `stream`, `t_s`."""
         return self.table("beats")
 
     @property

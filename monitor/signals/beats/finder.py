@@ -10,7 +10,7 @@ from bridge.facts import Kind, Stream
 from monitor.findings import Beat, Quality
 from monitor.signals.beats import ppg, seat
 from monitor.signals.beats.ecg import EcgDetector
-from monitor.signals.beats.quality import Judge, Limits
+from monitor.signals.beats.quality import IDENTICAL, Judge, Limits
 from monitor.signals.beats.run import Judged, Run
 from monitor.signals.beats.scan import Detector
 from monitor.signals.even import EvenSamples, Piece
@@ -26,7 +26,9 @@ ABOVE_HUM_HZ = 70
 SPIKES = Limits(hopeless=0.35, uniform=0.25, alike=0.8, odd=0.65, clutter=0.6, familiar=0.9)
 RIPPLES = Limits(hopeless=0.7, uniform=0.6, alike=0.88, odd=0.5, clutter=inf, scattered=0.5)
 WAVES = RIPPLES._replace(fastest_hz=7.0)
-PULSES = WAVES._replace(uniform=0.75, twins=0.985, keeps_lulls=True)
+PULSES = WAVES._replace(uniform=0.75, twins=IDENTICAL, keeps_lulls=True)
+# Each beat of a ballistocardiogram swings two or three times.
+RECOILS = WAVES._replace(sway_hz=2.4)
 SLOW_WAVES = WAVES._replace(
     hopeless=0.8, uniform=0.75, alike=0.92, fastest_hz=3.0, by_rhythm_alone=True
 )
@@ -41,7 +43,7 @@ class Sensor(NamedTuple):
 
 def sensor_of(kind: Kind, settings: Beats) -> Sensor:
     if kind == "bcg":
-        return Sensor(partial(seat.SeatDetector, seat.BCG), WAVES, ABOVE_HUM_HZ, 12)
+        return Sensor(partial(seat.SeatDetector, seat.BCG), RECOILS, ABOVE_HUM_HZ, 12)
     if kind == "ecg" and settings.ecg_sensor == "seat":
         return Sensor(partial(seat.SeatDetector, seat.CAPACITIVE_ECG), RIPPLES, 100, 40)
     if kind == "ecg":

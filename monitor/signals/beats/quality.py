@@ -23,6 +23,7 @@ LEAST_BELIEF, MOST_BELIEF = -2.5, 8.0
 CONVINCED = 2.0  # no window is good with less
 MANY_BEATS = 7
 LULL_BEATS, LULL_ALIKE = 4, 0.9
+IDENTICAL = 0.985  # a likeness that jolts and sways seldom reach
 FLAT_SHARE = 0.8  # of the samples are the same as the one before
 
 
@@ -36,6 +37,7 @@ class Limits(NamedTuple):
     clutter: float  # the highest peak between beats, as a share of a beat
     scattered: float = -1.0  # a median correlation of all pairs under this is noise too
     fastest_hz: float = inf  # a signal that swings faster than this is hum
+    sway_hz: float = 0.0  # a slower one is the body's movement, unless its beats are identical
     twins: float = -1.0  # beats that are not uniform show no heart with a lower median likeness
     familiar: float = inf  # beats this like the template of earlier good windows are a heart's
     keeps_lulls: bool = False  # a few plain beats between movements are good by themselves
@@ -142,12 +144,12 @@ class Judge:
         limits = self._limits
         if look.typical < limits.hopeless or self._hums(window):
             return True
+        if look.uniformity < IDENTICAL and _swings_hz(window) < limits.sway_hz:
+            return True
         return look.uniformity < limits.scattered and look.typical < limits.alike
 
     def _hums(self, window: Window) -> bool:
-        above = window.trace > 0
-        swings = np.count_nonzero(above[1:] != above[:-1]) / 2
-        return bool(swings * window.rate_hz / len(above) > self._limits.fastest_hz)
+        return _swings_hz(window) > self._limits.fastest_hz
 
     def _is_quiet(self, look: Look) -> bool:
         limits = self._limits
@@ -184,6 +186,12 @@ def _look(window: Window, beats: Floats, pairs: Floats) -> Look:
     uniformity = float(np.sort(pairs, axis=None)[(pairs.size + len(pairs)) // 2])
     likeness, unsteady = pairs.max(axis=1), len(beats) - 2 - steady
     return Look(likeness, _median(likeness), uniformity, _clutter(window), steady, unsteady)
+
+
+def _swings_hz(window: Window) -> float:
+    above = window.trace > 0
+    swings = int(np.count_nonzero(above[1:] != above[:-1])) / 2
+    return swings * window.rate_hz / len(above)
 
 
 def _clutter(window: Window) -> float:

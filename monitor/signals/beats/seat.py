@@ -30,23 +30,25 @@ class Band(NamedTuple):
     high_hz: float
     filter_half_s: float
     threshold: float
+    apart_s: float = REFRACTORY_S  # a candidate is the strongest match this far to either side
 
 
 CAPACITIVE_ECG = Band(8.0, 13.0, 0.6, 0.45)
 CLOTHED_PPG = Band(0.3, 2.4, 2.5, 0.45)
-BCG = Band(0.6, 5.0, 2.0, 0.55)
+# A beat rings, and so matches its template again one swing earlier and later.
+BCG = Band(0.6, 5.0, 2.0, 0.55, apart_s=0.33)
 
 
 class SeatDetector:
     """Works in fixed hops, each on the same samples however they came."""
 
     def __init__(self, band: Band, rate_hz: float) -> None:
-        self._threshold = band.threshold
+        self._threshold, self._apart_s = band.threshold, band.apart_s
         kernel = kernels.butterworth(band.low_hz, band.high_hz, ORDER, band.filter_half_s, rate_hz)
         self._filter = kernels.RunningFilter(kernel)
         self._half = max(1, int(template.TEMPLATE_HALF_S * rate_hz))
         self._hop, self._memory = (max(1, round(s * rate_hz)) for s in (HOP_S, LEARN_FROM_S))
-        self._spare = self._half + int(REFRACTORY_S * rate_hz) + 2
+        self._spare = self._half + int(band.apart_s * rate_hz) + 2
         self._filtered = Tape()
         self._template: Floats | None = None
         self._misfits = 0
@@ -82,7 +84,7 @@ class SeatDetector:
         strengths = np.correlate(padded, self._template)
         peaks = local_maxima(matches)
         peaks = peaks[(matches[peaks] > self._threshold) & (strengths[peaks] > 0)]
-        peaks = peaks[highest_around(peaks, strengths[peaks], REFRACTORY_S * self.trace_hz)]
+        peaks = peaks[highest_around(peaks, strengths[peaks], self._apart_s * self.trace_hz)]
         usual = float(np.quantile(strengths[peaks], 0.7)) if len(peaks) else 1.0
         peaks = peaks[(first + peaks >= self._done) & (first + peaks < self._done + self._hop)]
         centres = peaks + vertex(matches, peaks)

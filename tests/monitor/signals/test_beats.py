@@ -237,3 +237,9 @@ def test_an_ecg_is_known_again_by_its_shape_within_seconds_of_a_lead_coming_back
     values[(times > 20) & (times < back_s)] = 3.0
     found_s = derive("ecg", 250, times, values).beats_s
     assert all(np.abs(found_s - t_s).min() < 0.02 for t_s in true_beats(back_s + 4.5, 79))
+
+
+def test_the_ringing_of_a_noisy_ballistocardiogram_makes_no_beats_of_its_own():
+    times, values = signal("bcg", 60, 100)
+    found = derive("bcg", 100, times, values + np.random.default_rng(0).normal(0, 0.2, len(times)))
+    assert len(found.beats) == pytest.approx(len(true_beats(0, 60)), abs=1)

@@ -110,7 +110,7 @@ def test_a_real_drivers_ecg_is_good_nearly_throughout(data):
     assert len(found.only_good(found.beats_s)) == pytest.approx(2099, rel=0.02)
 
 
-@pytest.mark.parametrize("kind", ["ecg", "ppg"])
+@pytest.mark.parametrize("kind", ["ecg", "ppg", "bcg"])
 def test_half_an_hour_of_rhythmic_electrode_motion_gives_no_heart_rate(data, kind):
     rate_hz, noise = annotated.read_channel(data / "ecg_noise" / "em.hea")
     found = derive(kind, rate_hz, np.arange(len(noise)) / rate_hz, noise)
