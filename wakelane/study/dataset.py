@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bridge.errors import BadInput
-from monitor.findings import Breath, Feature, Interval, Quality
+from monitor.findings import VEHICLE, Breath, Feature, Interval, Quality
 from monitor.measures.window import History
 from monitor.store.reader import Reader
 from scenarios.schema import Scenario
@@ -15,6 +15,9 @@ from wakelane.study.labels import labels_of
 COLUMNS = ("participant", "session", "condition", "t_s", "label", "synthetic")
 # Keeps out what happens at the very moment of the label.
 BEFORE_S = 1e-6
+# A drift lasts until the reaction, so the share of a window without drifts gives away the
+# reaction times that these labels are made of.
+GIVEAWAYS = dict.fromkeys(("reaction", "personal"), f"{VEHICLE}.lane_coverage_pct")
 
 
 def history_of(reader: Reader, scenario: Scenario | None = None) -> History:
@@ -49,6 +52,9 @@ def labelled_rows(
         if undecided or labelled.label in ("awake", "drowsy")
     ]
     rows = feature_rows(history_of(reader), [labelled.t_s for labelled in kept], window_s)
+    if labels in GIVEAWAYS:
+        for row in rows:
+            row.pop(GIVEAWAYS[labels], None)
     who = (session.participant, session.id, session.condition)
     synthetic = session.robot is not None or any(each.synthetic for each in reader.streams())
     return [

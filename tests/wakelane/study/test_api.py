@@ -110,6 +110,13 @@ def test_a_dataset_has_a_row_for_each_label_and_marks_what_is_made_up(recorded_d
     assert "ecg.hr_bpm" in whole and len(whole) > 5 and whole.notna().all(axis=None)
 
 
+def test_no_feature_gives_away_the_reaction_times_behind_the_labels(recorded_drive):
+    drive = wakelane.open(recorded_drive)
+    by_reactions, by_ratings = (drive.dataset(each, undecided=True) for each in ("reaction", "kss"))
+    assert "vehicle.sdlp_m" in by_reactions and "vehicle.lane_coverage_pct" not in by_reactions
+    assert "vehicle.lane_coverage_pct" in by_ratings
+
+
 def test_the_examples_in_the_docs_run(study_folder, recorded_drive, monkeypatch):
     monkeypatch.chdir(study_folder.parent)
     shutil.copy(recorded_drive, "p01.sqlite")
