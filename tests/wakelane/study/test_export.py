@@ -8,6 +8,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,6 +19,7 @@ from bridge.chunks import Chunk, join, pack
 from bridge.facts import DriveEnded, DriveStarted, Note, OutsideTrial, Prompt, Rating, Stream
 from monitor.derive import derive
 from monitor.sensors.synthetic import synthetic_recording
+from monitor.store.reader import Reader
 from monitor.store.writer import create_session
 from tests.commands import assert_refused, invoke
 from tests.conftest import lacking
@@ -25,6 +27,7 @@ from tests.drives import opened
 from tests.wakelane.study.made_up import session, trials_session
 from wakelane.study.export.bids import subject_labels
 from wakelane.study.export.grid import on_grid
+from wakelane.study.export.sheets import Csv
 
 FORMATS = ("csv", "parquet", "bids", "edf")
 FORMULA = '=HYPERLINK("x")\t251\nline'
@@ -212,3 +215,24 @@ def test_the_official_validator_finds_no_error(recorded_drive, awkward, tmp_path
     verdict = json.loads(subprocess.run(call, capture_output=True, check=False).stdout)
     assert [issue for issue in verdict["issues"]["issues"] if issue["severity"] == "error"] == []
     assert verdict["summary"]["totalFiles"] > 20
+
+
+@pytest.mark.parametrize("form", ["csv", "bids"])
+def test_streams_with_like_names_each_get_a_file_of_their_own(form, tmp_path):
+    path, names = tmp_path / "p01.sqlite", ("belt 1", "Belt-1", "belt_1", "bält 1")
+    with create_session(path, opened()) as writer, writer.transaction():
+        for name in names:
+            writer.add([Stream(name, "resp", 10.0, ("chest",))])
+            writer.add_samples(pack(name, Chunk(np.arange(9) / 10, np.ones((9, 1)))))
+    out = exported(path, form, tmp_path / "out")
+    files = [*out.glob("signals/*.csv"), *out.rglob("*_physio.tsv.gz")]
+    assert len({file.name.casefold() for file in files}) == len(names)
+    assert form == "csv" or all(file.name.isascii() for file in files)
+
+
+def test_no_table_is_left_open_since_windows_could_not_move_it(awkward, tmp_path):
+    form = Csv(tmp_path, [])
+    with Reader(awkward) as reader:
+        form.add(reader, "one")
+    form.close()
+    assert not [each for each in psutil.Process().open_files() if each.path.endswith(".csv")]

@@ -5,7 +5,6 @@ import gzip
 import json
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -24,10 +23,10 @@ from scenarios.loader import to_settings
 from wakelane.study.export import sidecars
 from wakelane.study.export.cells import as_text, defused
 from wakelane.study.export.dictionary import channel_meaning, meaning, unit_of
-from wakelane.study.export.form import Form
+from wakelane.study.export.form import Form, told_apart
 from wakelane.study.export.grid import Grid, on_grid, true_rate_hz
 from wakelane.study.export.marks import CAR, CODES, Mark, car_of, marks_of
-from wakelane.study.export.sheets import channel_names, file_word, signal_table
+from wakelane.study.export.sheets import channel_names, signal_table
 from wakelane.study.members import Member
 from wakelane.study.tidy import samples_of
 from wakelane.study.words import one_line
@@ -57,9 +56,11 @@ class Bids(Form):
         self._json(f"sourcedata/{name}_settings.json", settings)
         self._events(name, marks)
         remarks = []
-        for stream, chunk in [*streams, (CAR, car)]:
+        streams.append((CAR, car))
+        words = told_apart({stream.name: _label(stream.name) for stream, _ in streams})
+        for stream, chunk in streams:
             if np.isfinite(chunk.values).any():
-                remarks += self._stream(name, stream, chunk, session)
+                remarks += self._stream(name, words[stream.name], stream, chunk, session)
         return remarks
 
     def _events(self, name: str, marks: list[Mark]) -> None:
@@ -74,8 +75,9 @@ class Bids(Form):
         elif rows:  # An events file with no trial and no prompt is of no task.
             self._tsv(f"sourcedata/{name}_marks.tsv", rows, list(sidecars.EVENTS))
 
-    def _stream(self, name: str, stream: Stream, chunk: Chunk, session: SessionRow) -> list[str]:
-        word = file_word(stream.name).replace("-", "")
+    def _stream(
+        self, name: str, word: str, stream: Stream, chunk: Chunk, session: SessionRow
+    ) -> list[str]:
         if stream is not CAR and stream.kind not in PHYSIO:
             # BIDS has no place for samples with times of their own.
             suffix = "intervals" if stream.kind == "rr" else "samples"
@@ -117,18 +119,13 @@ class Bids(Form):
 
 
 def subject_labels(codes: Iterable[str]) -> dict[str, str]:
-    """BIDS allows only letters and digits, so codes such as p-1 and P1 need telling apart."""
-    labels: dict[str, str] = {}
-    taken: Counter[str] = Counter()
-    for code in dict.fromkeys(codes):
-        plain = unicodedata.normalize("NFKD", code.removeprefix("sub-"))
-        label = stem = re.sub("[^A-Za-z0-9]", "", plain)[:30] or "x"
-        while taken[label.lower()]:
-            taken[stem.lower()] += 1
-            label = f"{stem}x{taken[stem.lower()]}"
-        taken[label.lower()] += 1
-        labels[code] = f"sub-{label}"
-    return labels
+    labels = told_apart({code: _label(code.removeprefix("sub-")) for code in codes})
+    return {code: f"sub-{label}" for code, label in labels.items()}
+
+
+def _label(name: str) -> str:
+    """BIDS allows only ASCII letters and digits, so names such as p-1 and P1 come out alike."""
+    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))[:30] or "x"
 
 
 def _session_row(reader: Reader, stem: str) -> dict[str, Any]:

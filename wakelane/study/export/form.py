@@ -1,6 +1,8 @@
 """What every format of export is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 from monitor.store.reader import Reader
@@ -28,3 +30,16 @@ class Form(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Write what is about all sessions."""
+
+
+def told_apart(words: Mapping[str, str]) -> dict[str, str]:
+    """Each name's word for a file, numbered if an earlier name has it, in whatever case."""
+    distinct: dict[str, str] = {}
+    taken: set[str] = set()
+    for name, word in words.items():
+        numbers, tried = count(2), word
+        while tried.casefold() in taken:
+            tried = f"{word}x{next(numbers)}"
+        taken.add(tried.casefold())
+        distinct[name] = tried
+    return distinct

@@ -14,7 +14,7 @@ from bridge.facts import Stream
 from monitor.store.reader import Reader
 from wakelane.study.export.cells import defused
 from wakelane.study.export.dictionary import Dictionary
-from wakelane.study.export.form import Form
+from wakelane.study.export.form import Form, told_apart
 from wakelane.study.members import Member
 from wakelane.study.tidy import TABLES, samples_of, table_of, with_owner
 
@@ -42,8 +42,9 @@ class Sheets(Form):
         for name, table in tables.items():
             self._dictionary.add_table(name, table)
             self._append(name, table)
+        words = told_apart({stream.name: _file_word(stream.name) for stream, _ in signals})
         for stream, table in signals:
-            name = f"signals/{stem}_{file_word(stream.name)}"
+            name = f"signals/{stem}_{words[stream.name]}"
             self._dictionary.add_signal(name, table, stream, session)
             self._append(name, table)
             self._writers.pop(name).close()
@@ -56,8 +57,9 @@ class Sheets(Form):
         self._writers[name].write_table(table)
 
     def close(self) -> None:
-        for writer in self._writers.values():
-            writer.close()
+        # A CSV writer holds its file until it is dropped, and Windows moves no file that is open.
+        for name in list(self._writers):
+            self._writers.pop(name).close()
         csv.write_csv(defused(self._dictionary.table()), self.place("data_dictionary.csv"))
 
 
@@ -78,7 +80,7 @@ class Parquet(Sheets):
         return parquet.ParquetWriter(str(path), schema)
 
 
-def file_word(name: str) -> str:
+def _file_word(name: str) -> str:
     return "".join(each if each.isalnum() else "-" for each in name)
 
 
