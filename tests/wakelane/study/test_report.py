@@ -222,3 +222,14 @@ def test_in_a_browser_the_charts_are_drawn_offline_and_text_stays_text(drive_cop
             assert ODD in page.inner_text("main") and not page.evaluate("window.ran")
             assert seen == [out.as_uri()]
             assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
+
+
+def test_an_ecg_of_noise_gives_way_to_the_ppg_beside_it(tmp_path):
+    scraps = [Stream("ecg", "ecg", 250.0, ("II",)), Interval("ecg", 9.0, 400.0, "kept")]
+    pulse = [*heart([False] * 6, 1, "ppg", "ppg"), Feature("ppg", 0, 120, "hr_bpm", 70.5)]
+    study = tmp_path / "study"
+    first, _ = (drive(study, "p1", when, 0.6, [*scraps, *pulse]) for when in ("day", "night"))
+    assert "heart rate, ppg7" in reported(study / f"{first}.sqlite", tmp_path / "one.html")
+    text = reported(study, tmp_path / "all.html")
+    assert "Heart rate (1/min)|70.5|70.5|" in text
+    assert "lomb − welch" in text

@@ -1,6 +1,7 @@
 """What both reports read from a session."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -76,6 +77,15 @@ def windows_of(reader: Reader, stream: str, name: str) -> Windows:
     lengths_s = (ends_s - starts_s).round()
     usual = lengths_s == next(iter(Counter(lengths_s.tolist()).most_common(1)), [0])[0]
     return Windows((starts_s + ends_s)[usual] / 2, values[usual])
+
+
+def most_exact(
+    reader: Reader, streams: Sequence[Stream], kinds: Sequence[str], name: str
+) -> Stream | None:
+    """The stream of the earliest kind that gave a feature. One that was all noise gave none."""
+    gave = "SELECT 1 FROM features WHERE stream = ? AND name = ?"
+    ranked = (stream for kind in kinds for stream in streams if stream.kind == kind)
+    return next((stream for stream in ranked if reader.value(gave, [stream.name, name])), None)
 
 
 def titled(name: str) -> str:

@@ -9,7 +9,7 @@ from monitor.detectors.overall import OVERALL
 from monitor.store.reader import Reader
 from wakelane.study.labels import labels_of
 from wakelane.study.report.blocks import Block, Caution, Text, Tiles
-from wakelane.study.report.readings import HEART, Trial, marked, trials_of
+from wakelane.study.report.readings import HEART, Trial, marked, most_exact, trials_of
 from wakelane.study.words import counted, listed, share, span
 
 FEWEST_FOR_A_TREND = 15
@@ -82,12 +82,10 @@ def _figures(
         yield f"{answers[0]} → {answers[-1]}", "KSS, first and last"
     elif answers:
         yield str(answers[0]), "KSS"
-    for stream in [each for kind in HEART for each in reader.streams() if each.kind == kind]:
-        if ibi_ms := reader.value(
-            "SELECT avg(ibi_ms) FROM intervals WHERE stream = ?", [stream.name]
-        ):
-            yield f"{60_000 / ibi_ms:.0f} bpm", f"heart rate, {marked(stream)}"
-            break
+    if heart := most_exact(reader, reader.streams(), HEART, "hr_bpm"):
+        ibi_ms = reader.value("SELECT avg(ibi_ms) FROM intervals WHERE stream = ?", [heart.name])
+        if ibi_ms:
+            yield f"{60_000 / ibi_ms:.0f} bpm", f"heart rate, {marked(heart)}"
 
 
 def _answered(trials: list[Trial]) -> list[float]:

@@ -15,6 +15,7 @@ from wakelane.study.report.readings import (
     HEART,
     Trial,
     driving_spans_s,
+    most_exact,
     titled,
     windows_of,
     within,
@@ -77,16 +78,16 @@ def _series(
     ratings = np.array(reader.rows("SELECT t_s, value FROM kss WHERE value NOT NULL"), dtype=float)
     asked_s, answers = ratings.reshape(-1, 2).T
     yield "KSS", asked_s, answers
-    for stream, names in _measured(streams):
+    for stream, names in _measured(reader, streams):
         for name in names:
             middles_s, values = windows_of(reader, stream, name)
             driving = within(middles_s, spans_s)
             yield titled(name), middles_s[driving], values[driving]
 
 
-def _measured(streams: list[Stream]) -> Iterator[tuple[str, Sequence[str]]]:
+def _measured(reader: Reader, streams: list[Stream]) -> Iterator[tuple[str, Sequence[str]]]:
     """Of several streams that measure the same, the most exact."""
     yield VEHICLE, ("sdlp_m",)
     for kinds, names in FEATURES.items():
-        for stream in [each for kind in kinds for each in streams if each.kind == kind][:1]:
+        if stream := most_exact(reader, streams, kinds, names[0]):
             yield stream.name, names

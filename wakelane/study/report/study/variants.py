@@ -17,7 +17,7 @@ from monitor.store.reader import Reader
 from scenarios.heart import Correction, Intervals
 from scenarios.measures import SpectrumMethod
 from scenarios.schema import Scenario
-from wakelane.study.report.readings import HEART, driving_spans_s
+from wakelane.study.report.readings import HEART, driving_spans_s, most_exact
 from wakelane.study.tidy import samples_of
 
 # Forcolin's (2015) length. A drive that is shorter is one epoch.
@@ -42,6 +42,8 @@ class Variant(NamedTuple):
 def variants_of(reader: Reader, streams: list[Stream]) -> dict[Variant, Floats]:
     """For each variant, a row of its choice's measures for each epoch, with NaN for unknown."""
     hearts = [stream for kind in HEART for stream in streams if stream.kind == kind]
+    if best := most_exact(reader, hearts, HEART, "hr_bpm"):
+        hearts.sort(key=lambda stream: stream is not best)
     rows: dict[Variant, list[list[float]]] = {}
     for start_s, end_s in _epochs(reader) if hearts else []:
         for variant, intervals, scenario in _ways(reader, hearts, start_s, end_s):
