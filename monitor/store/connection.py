@@ -1,6 +1,5 @@
 """Opening a session file, and saying plainly why one can't be used."""
 
-import os
 import sqlite3
 from pathlib import Path
 
@@ -22,25 +21,42 @@ def connect(path: Path) -> sqlite3.Connection:
         raise BadInput(f"{path} does not exist. Check the path.")
     if not path.is_file():
         raise _not_ours(path)
-    # Read-only mode would leave the -wal and -shm files behind, and can't make them
-    # on read-only media.
-    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
     try:
-        db = sqlite3.connect(
-            f"{_uri(path)}?{'immutable=1' if frozen else 'mode=rw'}",
-            uri=True,
-            timeout=BUSY_S,
-            isolation_level=None,
-            check_same_thread=False,
-        )
+        return _connect_where_it_lies(path)
     except sqlite3.Error as error:
         raise explained(path, error) from None
+
+
+def _connect_where_it_lies(path: Path) -> sqlite3.Connection:
+    # Read-only mode would leave the -wal and -shm files behind.
+    try:
+        return _open(path, "mode=rw")
+    except sqlite3.Error as error:
+        if not _is_refusal(error) or Path(f"{path.resolve()}-wal").exists():
+            raise
+    # On read-only media they can't be made. Only trying tells: Windows calls any folder writable.
+    return _open(path, "immutable=1")
+
+
+def _open(path: Path, how: str) -> sqlite3.Connection:
+    db = sqlite3.connect(
+        f"{_uri(path)}?{how}",
+        uri=True,
+        timeout=BUSY_S,
+        isolation_level=None,
+        check_same_thread=False,
+    )
     try:
         _check_format(db, path)
     except BaseException:
         db.close()
         raise
     return db
+
+
+def _is_refusal(error: sqlite3.Error) -> bool:
+    name: str = getattr(error, "sqlite_errorname", "")
+    return name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM"))
 
 
 def _uri(path: Path) -> str:
@@ -50,13 +66,9 @@ def _uri(path: Path) -> str:
 
 
 def _check_format(db: sqlite3.Connection, path: Path) -> None:
-    try:
-        ours, version = schema.is_ours(db), schema.version_of(db)
-    except sqlite3.Error as error:
-        raise explained(path, error) from None
-    if not ours:
+    if not schema.is_ours(db):
         raise _not_ours(path)
-    if version > len(schema.MIGRATIONS):
+    if (version := schema.version_of(db)) > len(schema.MIGRATIONS):
         raise BadInput(
             f"{path} is from a newer version of Wakelane (format {version}; this one reads up "
             f"to {len(schema.MIGRATIONS)}). Upgrade Wakelane."
@@ -78,7 +90,7 @@ def explained(path: Path, error: sqlite3.Error) -> Failure:
         )
     if name.startswith("SQLITE_BUSY"):
         return CannotWrite(f"{path} is locked by another program that writes to it. Close that.")
-    if name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
+    if _is_refusal(error):
         return Failure(f"{path}: {error}. Check the permissions of the file and its folder.")
     return BadInput(
         f"{path} is damaged ({error}). Copy it again from the original, with any -wal file."

@@ -44,11 +44,13 @@ def session_files(path: Path) -> list[Path]:
     """The file itself, or the session files of a study's folder and its subfolders."""
     if not path.is_dir():
         return [path]
-    return sorted(
-        file
-        for file in path.rglob("*")
-        if file.suffix.lower() in SUFFIXES and file.is_file() and not file.name.startswith(".")
-    )
+    return sorted(file for file in path.rglob("*") if _may_be_session(file))
+
+
+def _may_be_session(file: Path) -> bool:
+    """macOS and Windows put hidden files with such suffixes into folders."""
+    is_hidden = file.name.startswith(".") or file.name.lower() == "thumbs.db"
+    return file.suffix.lower() in SUFFIXES and not is_hidden and file.is_file()
 
 
 class Reader:

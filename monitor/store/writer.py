@@ -67,7 +67,7 @@ def create_session(path: Path, opened: DriveOpened) -> "Writer":
         draft = target.with_name(f".{target.name}.new")
         try:
             _draft(draft, opened, uuid_for(opened.participant, path))
-            for stale in (Path(f"{path}-wal"), Path(f"{path}-shm")):
+            for stale in (Path(f"{target}-wal"), Path(f"{target}-shm")):
                 stale.unlink(missing_ok=True)
             draft.replace(target)
         except sqlite3.Error as error:

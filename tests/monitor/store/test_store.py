@@ -10,7 +10,7 @@ from bridge.chunks import Chunk, pack
 from bridge.errors import BadInput
 from bridge.facts import Correction, Event, Note, Prompt, Rating, Stream
 from monitor.store import disk, schema
-from monitor.store.reader import Reader
+from monitor.store.reader import Reader, session_files
 from monitor.store.tables import TABLES
 from monitor.store.writer import create_session, open_session
 from tests.drives import one, opened, query
@@ -153,3 +153,16 @@ def test_damage_that_only_a_write_meets_is_explained(path):
         writer.transaction(),
     ):
         writer.clear_findings()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a symbolic link")
+def test_a_session_is_read_where_no_log_can_be_made_though_the_folder_looks_writable(path):
+    path.with_name(f"{path.name}-wal").symlink_to(path.parent / "nowhere" / "log")
+    with Reader(path) as reader:
+        assert reader.count(Note) == 1
+
+
+def test_what_windows_and_macos_leave_in_a_study_is_no_session(path):
+    for name in ("Thumbs.db", "._p01.sqlite"):
+        path.with_name(name).write_bytes(b"not ours")
+    assert session_files(path.parent) == [path]
