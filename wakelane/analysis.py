@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bridge.errors import Failure
+from bridge.errors import BadInput, Failure
 from monitor import hearts
 from monitor.derive import derive, derive_on_two_cores
 from monitor.recovery import recover
+from monitor.store.connection import wrong_values_explained
 from monitor.store.writer import open_session
 from scenarios.loader import to_settings, with_overrides
 from scenarios.schema import Scenario
@@ -33,19 +34,27 @@ def bears_on_analysis(override: str) -> bool:
 def analyze(path: Path, overrides: Sequence[str], has_spare_core: bool = False) -> Outcome:
     """Derive with the recorded settings and these overrides, whatever was used before."""
     try:
-        with open_session(path) as writer:
-            before, scenario = writer.scenario, with_overrides(writer.recorded_scenario, overrides)
-            recover(writer)
-            if has_spare_core and hearts.are_long(writer):
-                derive_on_two_cores(writer, scenario)
-            else:
-                derive(writer, scenario)
+        with wrong_values_explained(path):
+            changed = _derive_again(path, overrides, has_spare_core)
+            lines = [summarize(path), *(f"  {'changed':<11} {change}" for change in changed)]
     except Failure as error:
         return Outcome(str(error), error.exit_status)
-    except WrongSetting as error:
-        return Outcome(f"{path}: {error}", 2)
-    changed = [f"\n  {'changed':<11} {change}" for change in changes(before, scenario)]
-    return Outcome(summarize(path) + "".join(changed))
+    return Outcome("\n".join(lines))
+
+
+def _derive_again(path: Path, overrides: Sequence[str], has_spare_core: bool) -> list[str]:
+    """Returns how the settings have changed."""
+    with open_session(path) as writer:
+        try:
+            before, scenario = writer.scenario, with_overrides(writer.recorded_scenario, overrides)
+        except WrongSetting as error:
+            raise BadInput(f"{path}: {error}") from None
+        recover(writer)
+        if has_spare_core and hearts.are_long(writer):
+            derive_on_two_cores(writer, scenario)
+        else:
+            derive(writer, scenario)
+    return changes(before, scenario)
 
 
 def changes(before: Scenario, after: Scenario) -> list[str]:

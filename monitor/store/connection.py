@@ -1,7 +1,11 @@
 """Opening a session file, and saying plainly why one can't be used."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import msgspec
 
 from bridge.errors import BadInput, Failure
 from monitor.store import schema
@@ -95,3 +99,15 @@ def explained(path: Path, error: sqlite3.Error) -> Failure:
     return BadInput(
         f"{path} is damaged ({error}). Copy it again from the original, with any -wal file."
     )
+
+
+@contextmanager
+def wrong_values_explained(path: Path) -> Iterator[None]:
+    """SQLite keeps no checksums, so damage to a value shows only when that value is used."""
+    try:
+        yield
+    except (msgspec.MsgspecError, ValueError, TypeError, LookupError) as error:
+        raise BadInput(
+            f"{path} seems to be damaged ({type(error).__name__}: {error}). "
+            "Copy it again from the original."
+        ) from error

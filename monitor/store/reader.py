@@ -123,7 +123,10 @@ class Reader:
 
     @property
     def opened(self) -> DriveOpened:
-        return next(self.facts(DriveOpened))
+        opened = next(self.facts(DriveOpened), None)
+        if opened is None:
+            raise BadInput(f"{self.path} is damaged: its settings are gone. Use the original.")
+        return opened
 
     @property
     def has_ended(self) -> bool:

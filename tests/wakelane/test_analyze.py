@@ -1,4 +1,8 @@
 import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
 
 from tests.commands import assert_refused, invoke, run
 from tests.drives import derived, driven, query
@@ -52,3 +56,17 @@ def test_one_broken_file_in_a_study_is_reported_and_the_rest_go_on(drive_copy):
     result = run("analyze", drive_copy.parent)
     assert (result.status, result.out.count("complete")) == (1, 2)
     assert "broken.sqlite is not a Wakelane session" in result.err
+
+
+@pytest.mark.parametrize(
+    "damage",
+    ["UPDATE opened SET settings = '{'", "DELETE FROM opened", "UPDATE samples SET data = x'01'"],
+)
+def test_a_wrong_value_in_a_sound_file_is_told_in_one_line(drive_copy, damage):
+    with closing(sqlite3.connect(drive_copy)) as db, db:
+        db.execute(damage)
+    before = derived(drive_copy)
+    assert_refused(invoke("analyze", drive_copy), "damaged")
+    out = drive_copy.with_name("out")
+    assert_refused(invoke("export", drive_copy, "--format", "bids", "--out", out), "damaged")
+    assert derived(drive_copy) == before

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import msgspec
 
 from bridge.errors import BadInput, Failure
+from monitor.store.connection import wrong_values_explained
 from monitor.store.reader import Reader, SessionRow, session_files
 from scenarios.settings import WrongSetting
 from wakelane.study.jobs import run_all
@@ -96,7 +97,7 @@ def _order(member: Member) -> tuple[str, str, Path]:
 
 def _attempt(work: Callable[[Reader], Result], path: Path) -> Result | Failure:
     try:
-        with still(path) as reader:
+        with wrong_values_explained(path), still(path) as reader:
             return work(reader)
     except Failure as failure:
         return failure
