@@ -32,7 +32,8 @@ def command(path: Path, overrides: tuple[str, ...]) -> int:
     if not files:
         raise BadInput(f"{path} holds no session (*.sqlite). Name a session or a study.")
     taken = list(filter(bears_on_analysis, overrides))
-    has_spare_core = len(files) == 1 and (os.cpu_count() or 1) > 1
+    # The first session is always analysed alone, so two would start no worker.
+    has_spare_core = len(files) <= 2 and (os.cpu_count() or 1) > 1
     work = partial(analyze, overrides=taken, has_spare_core=has_spare_core)
     statuses = []
     for text, status in run_all(work, files, "Analysing", are_sessions=True):

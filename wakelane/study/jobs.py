@@ -81,7 +81,11 @@ class Pile(Generic[Job, Result]):
 def _work_until_workers_pay(
     pile: Pile[Job, Result], work: Callable[[Job], Result], are_sessions: bool
 ) -> None:
-    pile.do_next(work)  # It pays for imports, so its time foretells nothing.
+    # The first job also pays for imports, so only a very long one foretells anything.
+    began_s = time.process_time()
+    pile.do_next(work)
+    if time.process_time() - began_s > 2 * WORTH_WORKERS_S:
+        return
     began_s, done = time.process_time(), 0
     while pile.do_next(work):
         done += 1
