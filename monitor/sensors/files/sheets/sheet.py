@@ -130,9 +130,14 @@ class Rows:
                 continue
             cells = [row.cell(column) for row in rows if not is_missing(row.cell(column))]
             people = {names.plain(cell): cell for cell in cells}
+            wanted = names.plain(self.hints.participant or "")
+            if len(people) == 1 and wanted and wanted not in people:
+                # It may be another code for the same person.
+                self.remarks.append(
+                    f'Its rows are of "{cells[0]}", and are read as "{self.hints.participant}".'
+                )
             if len(people) < 2:
                 continue
-            wanted = names.plain(self.hints.participant or "")
             if wanted not in people or len(cells) < len(rows):
                 raise Unreadable(
                     f"it has rows of several people ({names.listed(people.values())}). "

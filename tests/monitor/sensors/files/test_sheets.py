@@ -124,3 +124,9 @@ def test_labels_in_plain_words_need_no_flag(tmp_path):
 )
 def test_the_moments_of_responses_are_told_from_reaction_times(tmp_path, text, rts_s):
     assert [trial.rt_s for trial in sheet(f"trials={save(tmp_path, text)}").entries] == rts_s
+
+
+def test_a_sheet_of_someone_else_is_pointed_out(tmp_path):
+    source = "kss=" + str(save(tmp_path, "participant,time_s,kss\np02,300,4\np02,600,7\n"))
+    assert 'are of "p02"' in " ".join(sheet(source, participant="p01").remarks)
+    assert "p02" not in " ".join(sheet(source, participant="P02").remarks)
