@@ -50,7 +50,8 @@ class Eyelids:
         if second.value < STILL_SHUT_PCT:
             self._shut_s = 0.0
         else:
-            self._shut_s = self._shut_s * goes_on + second.end_s - second.start_s
+            before_s = self._shut_s if goes_on else 0.0
+            self._shut_s = before_s + second.end_s - second.start_s
             self._closures.append((second.end_s, self._shut_s))
 
     def read(self, t_s: float) -> Reading:

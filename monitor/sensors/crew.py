@@ -95,7 +95,7 @@ class Crew:
             processes.tell(cause)
         processes.end(member.process)
         member.process = None
-        member.due_s = self._clock() + has_failed * REST_AFTER_FAILING_S
+        member.due_s = self._clock() + (REST_AFTER_FAILING_S if has_failed else 0.0)
         if intake and intake.ended and (status >= 0 or not member.is_played):
             member.is_done = True
             return []
@@ -117,7 +117,8 @@ def _is_hung(member: Member, pid: int, intake: Intake) -> bool:
     own = (s for s in intake.senders.values() if s.pid == pid and s.pings and not s.done)
     seen_s = max((sender.seen_s for sender in own), default=None)
     is_silent = seen_s is not None and seen_s == member.seen_s
-    member.seen_s, member.silent_looks = seen_s, member.silent_looks + 1 if is_silent else 0
+    member.seen_s = seen_s
+    member.silent_looks = member.silent_looks + 1 if is_silent else 0
     return member.silent_looks >= HUNG_AFTER_LOOKS
 
 

@@ -44,15 +44,15 @@ def place(
     for item in items:
         if item.epoch_s is None or zero_s is None:
             mixed = span.duration_s > 0 or bool(dated)
-            placed.append(Placed(item, 0.0, "as it has no date; --offset moves it" * mixed))
+            why = "as it has no date; --offset moves it" if mixed else ""
+            placed.append(Placed(item, 0.0, why))
         elif span.epoch_s is None and span.duration_s > 0:
             why = "as the session has no date; --offset moves it"
             placed.append(Placed(item, item.epoch_s - zero_s, why))
         else:
             alone = span.epoch_s is None and item.epoch_s == zero_s
-            placed.append(
-                Placed(item, round(item.epoch_s - zero_s, 6), "by its date" * (not alone))
-            )
+            why = "" if alone else "by its date"
+            placed.append(Placed(item, round(item.epoch_s - zero_s, 6), why))
     return placed, zero_s
 
 

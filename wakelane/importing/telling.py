@@ -41,11 +41,14 @@ def _facts(item: Item) -> Iterator[str]:
     track = item.content if isinstance(item.content, Track) else None
     if track:
         stream = track.recording.stream
-        yield from ["synthetic"] * stream.synthetic
+        if stream.synthetic:
+            yield "synthetic"
         yield listed(stream.channels, 8) + (f" in {stream.unit}" if stream.unit else "")
-        yield from [f"{stream.rate_hz or 0:g} Hz"] * bool(stream.rate_hz)
+        if stream.rate_hz:
+            yield f"{stream.rate_hz:g} Hz"
     yield counted(item.rows, NOUNS.get(item.kind, "sample"))
-    yield from [f"{item.missing:,} with no value"] * bool(item.missing)
+    if item.missing:
+        yield f"{item.missing:,} with no value"
     yield f"{_length(item.last_s - item.first_s)} from {item.first_s:z.3f} s"
     if track:
         lost_s = sum(end - start for start, end in track.gaps)

@@ -48,7 +48,7 @@ class Gauge:
         sees_left, sees_right = self._cover.seen(t_s, fit, [left.crop, right.crop])
         sees_left &= yaw_deg > -HIDING_YAW_DEG and _is_legible(left, picture)
         sees_right &= yaw_deg < HIDING_YAW_DEG and _is_legible(right, picture)
-        eyes = (left,) * sees_left + (right,) * sees_right
+        eyes = tuple(eye for eye, is_seen in ((left, sees_left), (right, sees_right)) if is_seen)
         across_deg, up_deg = np.mean([_gaze(eye) for eye in eyes] or [(math.nan,) * 2], axis=0)
         face = Face(
             face=1.0,

@@ -83,8 +83,7 @@ def fit(stamps: Floats) -> tuple[Timeline, list[str]]:
     for before, after in pairwise(runs):
         after.times[:] += max(before.times[-1] + step_s - after.times[0], 0.0)
     times = np.concatenate([run.times for run in runs])
-    off_s = stamps[0] - times[0]
-    shift_s = off_s if abs(off_s) < step_s / 4 else -times[0] if stamps[0] >= 0 > times[0] else 0.0
+    shift_s = _shift_s(stamps[0], times[0], step_s)
     gaps = tuple(
         (float(before.times[-1] + shift_s), float(after.times[0] + shift_s))
         for before, after in pairwise(runs)
@@ -100,6 +99,13 @@ def fit(stamps: Floats) -> tuple[Timeline, list[str]]:
         remarks.append("The time stamps are uneven, and are kept as written.")
     indices = np.concatenate([run.indices for run in runs])
     return Timeline(indices, times + shift_s, rate_hz, gaps), remarks
+
+
+def _shift_s(written_s: float, fitted_s: float, step_s: float) -> float:
+    """The first time stays as written if the fit is near it, and is never fitted to before 0."""
+    if abs(written_s - fitted_s) < step_s / 4:
+        return written_s - fitted_s
+    return -fitted_s if fitted_s < 0 <= written_s else 0.0
 
 
 def mend(stamps: Floats, jitter_s: float = RESET_S) -> list[str]:

@@ -14,6 +14,7 @@ from bridge.chunks import Floats
 from bridge.clock import now
 from bridge.errors import BadInput, Failure
 from bridge.facts import Stream
+from monitor.sensors.files.contents import counted
 from monitor.sensors.files.names import kind_of
 from monitor.sensors.live.channels import choose_channels
 from monitor.sensors.live.counting import MOST_BEATS_HZ
@@ -174,10 +175,11 @@ def _found(info: Info, streams: Sequence[Info]) -> Found:
     where = next(own, info.name())
     kind = kind_of(info.type()) or kind_of(info.name()) or "other"
     rate = f"{info.nominal_srate():g} Hz" if info.nominal_srate() else "irregular"
-    channels = f"{info.channel_count()} channel{'s' * (info.channel_count() != 1)}"
+    channels = counted(info.channel_count(), "channel")
     about = f"{info.type() or 'no type'}, {channels}, {rate}, on {info.hostname()}"
     # The last # of a SOURCE starts its channel.
-    return Found(printable(f"{kind}=lsl:{where}{'#' * ('#' in where)}"), printable(about))
+    where += "#" if "#" in where else ""
+    return Found(printable(f"{kind}=lsl:{where}"), printable(about))
 
 
 def _numeric_streams(wait_s: float) -> list[Info]:

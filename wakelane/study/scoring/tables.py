@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from wakelane.study.scoring.summary import Summary
+from wakelane.study.words import counted
 
 # Each measure's heading and decimals.
 COLUMNS = {
@@ -42,10 +43,8 @@ def headline(result: dict[str, Any]) -> str:
     if recipe["forecast"]:
         against = "as a forecast of each trial"
         classes = f"{counts['awake']} quick and {counts['drowsy']} slow"
-    people, sessions = (
-        _some(counts["participants"], "participant"),
-        _some(counts["sessions"], "session"),
-    )
+    people = counted(counts["participants"], "participant")
+    sessions = counted(counts["sessions"], "session")
     return f"{detector} {against}: {classes}, from {sessions} of {people}."
 
 
@@ -172,7 +171,3 @@ def _cell(summary: Summary, name: str, before_interval: str | None) -> str:
     if before_interval is None or interval is None:
         return format(summary[name], style)
     return f"{summary[name]:{style}}{before_interval}({interval[0]:{style}}, {interval[1]:{style}})"
-
-
-def _some(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -37,7 +37,7 @@ def read(file: File, hints: Hints) -> Contents:
     contents = table_contents("BIDS physio", table, channels, timing, hints)
     pulse = any(each.name == "cardiac" and each.kind == "ppg" for each in channels.values())
     remark = 'BIDS defines "cardiac" as a pulse; if it is an ECG, write ecg=FILE#cardiac.'
-    return contents._replace(remarks=(remark,) * pulse)
+    return contents._replace(remarks=(remark,) if pulse else ())
 
 
 def _channel(name: str, about: Any) -> Channel:

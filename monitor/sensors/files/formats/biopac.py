@@ -31,7 +31,7 @@ def read(file: File, hints: Hints) -> Contents:
     # The file has no start time, but each segment begins with a marker that has.
     segments = [each for each in headers.event_markers or () if each.type == "Append"]
     began = segments[0].date_created_utc if segments else None
-    remarks = ["Its date is that of its first segment's marker."] * bool(began)
+    remarks = ["Its date is that of its first segment's marker."] if began else []
     if len(segments) > 1:
         remarks.append(f"Its {len(segments)} segments are read end to end, without their pauses.")
 

@@ -43,9 +43,9 @@ def read(file: File, hints: Hints) -> Contents:
         edf = (edfio.read_bdf if bdf else edfio.read_edf)(file.path, header_encoding="latin-1")
     if not edf.num_data_records:
         raise Unreadable("it has a header but no samples. Export or copy it again.")
-    remarks = [f"It is cut short or was not closed; its {edf.duration:g} s are read."] * bool(
-        raised
-    )
+    remarks = []
+    if raised:
+        remarks.append(f"It is cut short or was not closed; its {edf.duration:g} s are read.")
     epoch_s = _epoch_s(edf, hints, remarks)
     starts = _record_starts(edf) if edf.reserved[3:5] == "+D" else None
 
@@ -68,7 +68,9 @@ def read(file: File, hints: Hints) -> Contents:
             return Signal(even(per_record * edf.num_data_records, rate_hz), rows, epoch_s)
         return Signal(_broken_timeline(starts, per_record, rate_hz), rows, epoch_s)
 
-    form = ("BDF" if bdf else "EDF") + "+" * (edf.reserved[3:4] == "+")
+    form = "BDF" if bdf else "EDF"
+    if edf.reserved[3:4] == "+":
+        form += "+"
     return Contents(
         form,
         [*map(_channel, edf.signals), *intervals],

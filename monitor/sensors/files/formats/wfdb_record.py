@@ -1,5 +1,6 @@
 """PhysioNet's WFDB: a header, and the signal files that it names."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from datetime import datetime
@@ -57,9 +58,9 @@ def read(file: File, hints: Hints) -> Contents:
         def rows(start: int, stop: int) -> NDArray[Any]:
             if whole is not None:
                 return whole[start:stop]
-            return frames(chosen, start // count, -(-stop // count))[start % count :][
-                : stop - start
-            ]
+            first_frame, skipped = divmod(start, count)
+            framed = frames(chosen, first_frame, math.ceil(stop / count))
+            return framed[skipped : skipped + stop - start]
 
         samples = header.sig_len * count if whole is None else len(whole)
         _check_complete(rows, samples)

@@ -41,8 +41,10 @@ def read(file: File, hints: Hints) -> Contents:
     zero_s = min(float(stream["time_stamps"][0]) for stream in filled)
     epoch_s = _epoch_s(header)
     remarks = [f"Clocks are corrected by the recorded offsets; {zero_s:.3f} s becomes time 0."]
-    remarks += ["Its date is that of the recorder's start, good to a second or so."] * bool(epoch_s)
-    remarks += ["It is damaged or cut short; what could be read is."] * bool(errors)
+    if epoch_s:
+        remarks.append("Its date is that of the recorder's start, good to a second or so.")
+    if errors:
+        remarks.append("It is damaged or cut short; what could be read is.")
     if empty := [_text(each["info"], "name") for each in streams if not len(each["time_stamps"])]:
         remarks.append(f"Empty streams: {names.listed(empty)}.")
     numeric = [each for each in filled if _text(each["info"], "channel_format") != "string"]

@@ -95,14 +95,10 @@ def _meanings(values: dict[str, str], hints: Hints, remarks: list[str]) -> dict[
             "as in --drowsy 1,2 --awake W."
         )
     rest: Label = "unsure" if drowsy and awake else "awake" if drowsy else "drowsy"
-    meanings: dict[str, Label] = {
-        value: "drowsy"
-        if value in drowsy
-        else "awake"
-        if value in awake
-        else PLAIN_WORDS.get(value, rest)
-        for value in values
-    }
+    known = dict(PLAIN_WORDS)
+    known.update(dict.fromkeys(drowsy, "drowsy"))
+    known.update(dict.fromkeys(awake, "awake"))
+    meanings = {value: known.get(value, rest) for value in values}
     for label in ("awake", "drowsy", "unsure"):
         if meant := sorted(values[value] for value in values if meanings[value] == label):
             remarks.append(f"Read as {label}: {names.listed(meant)}.")
