@@ -20,18 +20,21 @@ def test_the_docs_show_the_example_as_it_is():
 
 @pytest.mark.slow
 @posix_only
-def test_the_example_sensor_is_recorded_with_no_count_missing(tmp_path):
+def test_the_example_sensors_are_recorded_with_no_count_missing(tmp_path):
     path, address = tmp_path / "p01.sqlite", free_address()
     with (
         started("monitor", "--out", path, "--listen", address) as monitor,
         started("simulate", *ROBOT, "--connect", address) as simulator,
     ):
-        sensor = subprocess.Popen([sys.executable, EXAMPLE, address])
+        examples = [EXAMPLE, EXAMPLE.with_name("remote_sensor.py")]
+        sensors = [subprocess.Popen([sys.executable, each, address]) for each in examples]
         try:
-            wait_for(lambda: one(path, "SELECT samples > 20 FROM streams"))
+            wait_for(lambda: one(path, "SELECT count(*) FROM streams WHERE samples > 20") == 2)
             simulator.send_signal(signal.SIGINT)
             assert finished(monitor).status == 0
         finally:
-            sensor.kill()
-            sensor.wait()
-    assert set(np.diff(counted(path, "count"))) == {1}
+            for sensor in sensors:
+                sensor.kill()
+                sensor.wait()
+    assert set(np.diff(counted(path, "count"))) == set(np.diff(counted(path, "remote"))) == {1}
+    assert one(path, "SELECT count(*) FROM dropped") == 0
