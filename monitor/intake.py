@@ -68,6 +68,9 @@ class Intake:
         self.drive_s: float | None = writer.session.duration_s or None
         self.oldest_new_s = math.inf  # The caller resets it, to see what came late.
         self._not_started_by_s = -math.inf  # on the simulator's clock
+        self.dropped: dict[str, Rejected] = {}  # an example of each reason
+        # By source and stream, whether any of its declarations was accepted.
+        self._may_send: dict[tuple[str, str], bool] = {}
         stored = writer.rows("SELECT source, role, seq, upto_s, seen_s, pid, done FROM sources")
         self.senders = {source: Sender(*row) for source, *row in stored}
 
@@ -133,6 +136,7 @@ class Intake:
 
     def count(self, rejected: list[Rejected]) -> None:
         for reason, example in rejected:
+            self.dropped[reason] = Rejected(reason, example)
             self._writer.execute(
                 "INSERT INTO dropped VALUES (?, 1, ?) ON CONFLICT (reason)"
                 " DO UPDATE SET count = count + 1, example = excluded.example",
@@ -178,10 +182,15 @@ class Intake:
     def _store_sensed(self, fact: Fact, batch: Batch) -> None:
         if isinstance(fact, Stream):
             fault = admission.fault_of_stream(fact, len(self.streams.known.keys() - {fact.name}))
-            if fault or not self._declare(fact):
+            if not fault and self._declare(fact):
+                self._may_send[batch.source, fact.name] = True
+            else:
+                self._may_send.setdefault((batch.source, fact.name), False)
                 self.count([Rejected("unfit stream", fault or "its name is taken")])
         elif isinstance(fact, Samples):
-            if fault := admission.fault_of_samples(fact, self.streams.known.get(fact.stream)):
+            may_send = self._may_send.get((batch.source, fact.stream), True)
+            stream = self.streams.known.get(fact.stream) if may_send else None
+            if fault := admission.fault_of_samples(fact, stream):
                 self.count([Rejected("unfit samples", fault)])
             else:
                 self._store_samples(fact, batch)

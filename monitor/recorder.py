@@ -138,6 +138,7 @@ class Recorder:
         if self._replies.trouble:
             tell("The session can be written again, and catches up.")
         self._is_announced, self._replies.trouble, self._replies.uncounted = True, None, []
+        self._replies.report(intake.dropped.values())
         spools.remove(emptied)
         if self._taken is not None:
             waiting = "SELECT rowid, t_s, action, value FROM commands WHERE rowid > ?"

@@ -1,5 +1,7 @@
 """What the monitor says back: acknowledgements, and refusals, which are also counted."""
 
+from collections.abc import Iterable
+
 from msgspec.structs import replace
 
 from bridge.clock import Clock, now
@@ -25,6 +27,10 @@ class Replies:
 
     def note(self, rejected: list[Rejected]) -> None:
         self.uncounted += rejected[: MOST_UNCOUNTED - len(self.uncounted)]
+        self.report(rejected)
+
+    def report(self, rejected: Iterable[Rejected]) -> None:
+        """Tell the experimenter of each reason once."""
         for reason, example in rejected:
             if reason not in self._reported:
                 self._reported.add(reason)

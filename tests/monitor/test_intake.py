@@ -92,6 +92,15 @@ def test_nonsense_is_dropped_and_counted_and_its_neighbours_are_kept(writer, non
     assert writer.value("SELECT samples FROM streams") == 200
 
 
+def test_a_source_whose_stream_was_refused_adds_nothing_to_its_namesake(writer):
+    intake = Intake(writer)
+    intake.take(batch("player", 1, ECG, second(0), upto_s=1))
+    other = batch("player", 1, Stream("ecg", "eeg", 100.0, ("O1",)), second(1), upto_s=2)
+    intake.take(msgspec.structs.replace(other, source="another"))
+    assert writer.value("SELECT samples FROM streams") == 100
+    assert set(intake.dropped) == {"unfit stream", "unfit samples"}
+
+
 def test_a_corrected_participant_outdates_all_findings_and_a_note_none(writer):
     intake = Intake(writer)
     intake.take(batch("console", 1, Note(50.0, "yawns")))
