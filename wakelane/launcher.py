@@ -151,7 +151,7 @@ class Monitor:
             if _ask(self._out, recovery.is_finished):
                 return False
             tell("The monitor died, and is started again. The drive goes on.")
-            self._restart_s = now() + (status > 0) * REST_AFTER_FAILING_S
+            self._restart_s = now() + (REST_AFTER_FAILING_S if status > 0 else 0.0)
         if now() >= self._restart_s:
             processes.end(self._process)
             self._process, self._restart_s = self._start(), None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from monitor.detectors.overall import OVERALL
 from monitor.store.reader import Reader
@@ -25,6 +26,10 @@ def headline(reader: Reader) -> str:
     return ", ".join(filter(None, parts))
 
 
+def _counted(count: int, plural: str) -> str:
+    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
+
+
 def _tally(values: list[str | None], order: tuple[str, ...]) -> str:
     counts = Counter(values)
     return ", ".join(f"{counts[value]} {value}" for value in order if counts[value])
@@ -35,12 +40,12 @@ def _driving(reader: Reader) -> Iterator[tuple[str, str]]:
     if trials:
         statuses = _tally([trial[0] for trial in trials], ("ok", "miss", "early", "void"))
         excluded = sum(trial[3] is not None for trial in trials)
-        yield "trials", f"{len(trials)}: {statuses}" + (f"; {excluded} excluded" * bool(excluded))
+        left_out = f"; {excluded} excluded" if excluded else ""
+        yield "trials", f"{len(trials)}: {statuses}{left_out}"
     elif reader.value("SELECT 1 FROM vehicle"):
         yield "trials", "none"
     if rts_s := sorted(rt_s for status, _, rt_s, why in trials if status == "ok" and why is None):
-        median_s = (rts_s[len(rts_s) // 2] + rts_s[(len(rts_s) - 1) // 2]) / 2
-        yield "reaction", f"median {median_s:.2f} s, from {rts_s[0]:.2f} to {rts_s[-1]:.2f} s"
+        yield "reaction", f"median {median(rts_s):.2f} s, from {rts_s[0]:.2f} to {rts_s[-1]:.2f} s"
     if labels := _tally([trial[1] for trial in trials], ("awake", "unsure", "drowsy")):
         limits = reader.scenario.labels
         rule = f"awake under {limits.awake_below_s:g} s, drowsy over {limits.drowsy_above_s:g} s"
@@ -53,11 +58,12 @@ def _streams(reader: Reader) -> Iterator[tuple[str, str]]:
     for stream in reader.streams():
         name = [stream.name]
         samples = reader.value("SELECT samples FROM streams WHERE name = ?", name)
-        parts = ["synthetic"] * stream.synthetic + [f"{samples:,} samples"]
+        parts = ["synthetic"] if stream.synthetic else []
+        parts.append(_counted(samples, "samples"))
         for table, extra in [("beats", ""), ("breaths", "AND NOT estimated"), ("blinks", "")]:
             counting = f"SELECT count(*) FROM {table} WHERE stream = ? {extra}"
             if count := reader.value(counting, name):
-                parts.append(f"{count:,} {table}")
+                parts.append(_counted(count, table))
         if mean_ms := reader.value("SELECT avg(ibi_ms) FROM intervals WHERE stream = ?", name):
             parts.append(f"{60_000 / mean_ms:.0f} bpm")
         bad = "SELECT total(end_s - start_s) FROM quality WHERE stream = ? AND NOT good"
