@@ -21,7 +21,7 @@ PICTURES = {".png": "png", ".jpg": "jpg", ".jpeg": "jpg"}
 
 def verify_session(reader: Reader) -> str:
     """Say how many states agree, or raise `Failure` with the time of the first that doesn't."""
-    if not reader.count(Vehicle) and not reader.count(Snapshot):
+    if reader.opened.scenario == "import":
         raise BadInput(f"{reader.path} holds no drive to verify. Name a session from `drive`.")
     if reader.session.status == "running":
         raise BadInput(f"{reader.path} is still being recorded. Verify it when the drive is over.")
@@ -30,6 +30,8 @@ def verify_session(reader: Reader) -> str:
     verdict = verify(reader.recorded_scenario, reader.opened.seed, *inputs, *stored)
     if (difference := verdict.difference) is not None:
         raise Failure(f"{reader.path} differs at {difference.t_s:.2f} s: {difference.what}.")
+    if not verdict.states:
+        return "Verified: the drive ended before its first step, and stored no states."
     return f"Verified: the logged inputs give all {verdict.states} stored states."
 
 

@@ -7,6 +7,7 @@ from contextlib import closing
 import numpy as np
 import pygame
 import pytest
+from msgspec.structs import replace
 
 from bridge.errors import Failure
 from bridge.facts import Event, Snapshot
@@ -142,8 +143,14 @@ def test_a_wrong_call_is_refused(recorded_drive, tmp_path, monkeypatch, flags, s
     assert not list(tmp_path.iterdir())
 
 
+def test_a_drive_that_ended_before_its_first_step_is_verified(tmp_path):
+    create_session(path := tmp_path / "empty.sqlite", opened()).close()
+    result = invoke("replay", path, "--verify")
+    assert result.status == 0 and "before its first step" in result.out
+
+
 def test_a_session_with_no_drive_has_nothing_to_replay(tmp_path):
-    with create_session(path := tmp_path / "empty.sqlite", opened()):
-        pass
+    imported = replace(opened(), scenario="import")
+    create_session(path := tmp_path / "empty.sqlite", imported).close()
     for flags in (["--verify"], ["--at", 0, "--screenshot", tmp_path / "a.png"]):
         assert_refused(invoke("replay", path, *flags), "holds no drive")
