@@ -16,6 +16,7 @@ RECENT_S = 60.0
 BEHIND_S = 15.0
 FRAMES_OVER_S = 5.0
 FEWEST_FRAMES_PER_S = 30.0
+HANDS = ("wheel", "keyboard")
 SENSOR_TROUBLE = {
     "sensor-silent": "sends nothing",
     "sensor-died": "died, and is started again",
@@ -37,6 +38,7 @@ def health(reader: Reader, session: SessionRow) -> list[Check]:
         return [Check("monitor", "good", "is completing the session")]
     t_s = session.duration_s
     checks = [_monitor(reader, t_s), _simulator(reader, t_s), _analysis(reader, t_s), _disk(reader)]
+    checks += _steering(reader)
     checks += [_sensor(reader, stream, t_s) for stream in reader.streams()]
     checks += _camera_news(reader)
     if _recent(reader, "trigger lost", t_s):
@@ -75,6 +77,13 @@ def _simulator(reader: Reader, t_s: float) -> Check:
     rate = (frames - 1) / span_s
     is_slow = rate < FEWEST_FRAMES_PER_S
     return Check("simulator", "warning" if is_slow else "good", f"{rate:.0f} frames/s")
+
+
+def _steering(reader: Reader) -> list[Check]:
+    """A wheel that was unplugged at the start leaves the keys to steer, and that must show."""
+    rigs = list(reader.where(Event, "t_s = 0 AND kind = 'rig'"))
+    controls = [rig.detail.get("control") for rig in rigs]
+    return [Check("steering", "good", f"by {each}") for each in controls if each in HANDS]
 
 
 def _analysis(reader: Reader, t_s: float) -> Check:

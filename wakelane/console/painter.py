@@ -1,44 +1,60 @@
 """The driver's view as small pictures, drawn by a process of its own.
 
-It is asked with a line of JSON, and answers with a length and that many bytes.
+It is asked with a line of JSON, and answers with a length and that many bytes. A replay waits for
+that process to start, and it for this module to load, so the imports here are light.
 """
 
+import json
 import struct
 import subprocess
 import threading
 from contextlib import suppress
 from pathlib import Path
 
-import msgspec
-
 from bridge import processes
 from bridge.errors import Failure
 
 MODULE = "wakelane.console.painting"
 HEAD = struct.Struct("<?I")  # whether it is a picture and not a complaint, and its length
+# Any lower, and a busy machine would show no picture for minutes.
+LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 
 
 class Painter:
-    """The process starts with the first picture, and again if it has died."""
+    """The process starts with the first picture at the latest, and again if it has died."""
 
     def __init__(self) -> None:
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._is_closed = False
 
-    def prepare(self, session: Path) -> None:
-        """Get ready for a session while its page is still loading."""
+    def start(self) -> None:
+        """Load the libraries while there is nothing to draw yet."""
+        with self._turn, suppress(OSError):
+            if not self._is_closed:
+                self._running()
+
+    def prepare(self, session: Path, t_s: float) -> None:
+        """Get ready for a picture while its page is still loading."""
 
         def paint_once() -> None:
             with suppress(Failure):
-                self.paint(session, 0.0)
+                self.paint(session, t_s)
 
         threading.Thread(target=paint_once, daemon=True).start()
+
+    def give_way(self) -> None:
+        """From now on the volunteer's frames come first."""
+        import psutil
+
+        if process := self._process:
+            with suppress(psutil.Error):
+                psutil.Process(process.pid).nice(LOW_PRIORITY)
 
     def paint(self, session: Path, t_s: float) -> bytes:
         with self._turn:
             try:
-                is_picture, answer = self._ask(msgspec.json.encode([str(session), t_s]))
+                is_picture, answer = self._ask(json.dumps([str(session), t_s]).encode())
             except (OSError, struct.error):
                 self._end()
                 raise Failure("The picture's process died, and is started again.") from None
@@ -46,12 +62,16 @@ class Painter:
             raise Failure(answer.decode())
         return answer
 
+    def _running(self) -> subprocess.Popen[bytes]:
+        if self._process is None:
+            self._process = processes.spawn(MODULE, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        return self._process
+
     def _ask(self, question: bytes) -> tuple[bool, bytes]:
         if self._is_closed:
             raise Failure("The console is closing.")
-        if self._process is None:
-            self._process = processes.spawn(MODULE, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        questions, answers = self._process.stdin, self._process.stdout
+        process = self._running()
+        questions, answers = process.stdin, process.stdout
         assert questions and answers
         questions.write(question + b"\n")
         questions.flush()

@@ -1,14 +1,13 @@
-"""The process behind `Painter`. Once it has drawn a running drive, it gives way to all others."""
+"""The process behind `Painter`."""
 
+import json
 import os
 import sys
 from contextlib import suppress
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import msgspec
-import psutil
 
 from bridge.errors import Failure
 from monitor.store.reader import Reader
@@ -18,7 +17,6 @@ if TYPE_CHECKING:  # pygame greets on standard output, so it is loaded once that
     from wakelane.playback import Playback
 
 WIDTH_PX = 640
-LOW_PRIORITY = psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 10
 
 
 class Visitor(Reader):
@@ -41,10 +39,7 @@ def _playback(session: Path, identity: str) -> tuple[Visitor, "Playback"]:
 
 def _picture(session: Path, t_s: float) -> bytes:
     with Reader(session) as glance:
-        [(identity, status)] = glance.rows("SELECT id, status FROM session")
-    if status == "running":
-        with suppress(psutil.Error):
-            psutil.Process().nice(LOW_PRIORITY)
+        identity = glance.value("SELECT id FROM session")
     reader, playback = _playback(session, identity)
     with reader:
         return playback.image(t_s)
@@ -53,8 +48,9 @@ def _picture(session: Path, t_s: float) -> bytes:
 def main() -> None:
     os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    import_module("wakelane.playback")  # now, and not when the first picture is waited for
     for line in sys.stdin.buffer:
-        session, t_s = msgspec.json.decode(line)
+        session, t_s = json.loads(line)
         try:
             is_picture, answer = True, _picture(Path(session), t_s)
         except Failure as error:

@@ -1,7 +1,8 @@
-"""What the page can ask for. Each request opens the session, and closes it again."""
+"""What the page can ask for. A session is open only for the length of a request."""
 
 import math
 import mimetypes
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import msgspec
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
@@ -18,7 +19,7 @@ from bridge.errors import BadInput, Failure
 from monitor.sensors.camera.film import face_at
 from monitor.store.reader import Reader
 from scenarios.settings import WrongSetting
-from wakelane.console import entries, rating
+from wakelane.console import entries, feed, rating
 from wakelane.console.guard import Guard
 from wakelane.console.moment import moment
 from wakelane.console.overview import overview
@@ -30,18 +31,22 @@ from wakelane.console.trial import steering_trace
 
 PAGE = Path(__file__).with_name("page")
 
-# Windows may have it registered as plain text, which no browser runs as a module.
+# Windows may have them registered as plain text, which a browser then refuses to use.
 mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
 
 
 class Console:
-    def __init__(self, shelf: Shelf, painter: Painter, token: str) -> None:
-        self._shelf = shelf
+    def __init__(
+        self, shelf: Shelf, painter: Painter, token: str, closing: threading.Event
+    ) -> None:
+        self._shelf, self._closing = shelf, closing
         self._painter, self._previews, self._starter = painter, Previews(), Starter()
         routes = [
             _get("study", lambda request: self._shelf.contents()),
             _get("session", self._reading(lambda reader, request: overview(reader))),
             _get("moment", self._reading(_moment)),
+            Route("/api/feed", self._feed),
             _get("trial", self._reading(_trial)),
             _get("clips", self._reading(_clips)),
             _get("face", self._reading(_face)),
@@ -68,6 +73,11 @@ class Console:
 
         return read
 
+    def _feed(self, request: Request) -> Response:
+        self._painter.give_way()
+        events = feed.events(self._file(request), _channels(request), self._closing)
+        return StreamingResponse(events, media_type="text/event-stream")
+
     def _view(self, request: Request) -> bytes:
         return self._painter.paint(self._file(request), _number(request, "t"))
 
@@ -78,13 +88,19 @@ class Console:
     def _start(self, order: Order, request: Request) -> object:
         if self._shelf.is_one_session:
             raise BadInput("This console shows one session. Open one on a study's folder.")
+        earlier = self._shelf.file(order.continues) if order.continues else None
         self._previews.release()
-        file, warnings = self._starter.start(order, self._shelf.folder)
+        file, warnings = self._starter.start(order, self._shelf.folder, earlier)
         return {"session": file.name, "warnings": warnings}
 
 
 def _moment(reader: Reader, request: Request) -> object:
-    return moment(reader, _number(request, "t") if "t" in request.query_params else None)
+    t_s = _number(request, "t") if "t" in request.query_params else None
+    return moment(reader, t_s, _channels(request), sent_s={})
+
+
+def _channels(request: Request) -> dict[str, int]:
+    return msgspec.json.decode(request.query_params.get("channels", "{}"), type=dict[str, int])
 
 
 def _trial(reader: Reader, request: Request) -> object:

@@ -55,10 +55,8 @@ class Recent:
             self._chunks.popleft()
         self._marks = [mark_s for mark_s in self._marks if mark_s >= start_s]
         self._quality = [verdict for verdict in self._quality if verdict.end_s >= start_s]
-        trace = stream_trace(self._stream, list(self._chunks), self._marks, self._quality)
-        if not self._chunks:
-            trace.good, trace.remark = None, "no samples"
-        elif self._chain and not self._quality:
+        trace = stream_trace(self._stream, list(self._chunks), self._marks, self._quality, start_s)
+        if self._chunks and self._chain and not self._quality:
             trace.remark = "judging…"
         return trace
 

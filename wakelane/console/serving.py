@@ -6,18 +6,18 @@ import select
 import socket
 import sys
 import threading
-import webbrowser
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from bridge.errors import BadInput
 from bridge.processes import stop_requests, tell
+from monitor.store.connection import connect
 from wakelane.console.painter import Painter
 
 LOOPBACK = "127.0.0.1"
 LOOK_S = 0.1
-# An open page asks several times a second, and so learns how the drive ended.
+# Time for an open page to learn how the drive ended.
 LAST_LOOK_S = 1.0
 CLOSE_S = 5.0
 
@@ -36,10 +36,9 @@ class Server:
         try:
             self._socket = socket.create_server((LOOPBACK, port))
         except OSError as error:
-            raise BadInput(
-                f"Port {port} can't be used: {os.strerror(error.errno or 0)}. "
-                "Give another --port, or leave it out."
-            ) from None
+            cause = str(error.strerror).partition(" (")[0]
+            advice = "Give another --port, or leave it out."
+            raise BadInput(f"Port {port} can't be used: {cause}. {advice}") from None
         # Else a small answer can wait 40 ms for the acknowledgement of its own headers.
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._path, self._is_one_session, self._painter = path, is_one_session, painter
@@ -61,14 +60,22 @@ class Server:
 
     def _run(self) -> None:
         with self._socket:
-            while not self.was_opened:
-                if self._closing.is_set():
+            if not self.was_opened:
+                if not self._await_page():
                     return
-                self.was_opened = bool(select.select([self._socket], [], [], LOOK_S)[0])
+                self.was_opened = True
+                self._painter.start()
+                self._painter.give_way()
             try:
                 self._serve()
             except Exception as error:
                 tell(f"The console failed ({error!r}). No drive is affected. Start it again.")
+
+    def _await_page(self) -> bool:
+        while not self._closing.is_set():
+            if select.select([self._socket], [], [], LOOK_S)[0]:
+                return True
+        return False
 
     def _serve(self) -> None:
         import uvicorn
@@ -77,7 +84,7 @@ class Server:
         from wakelane.console.shelf import Shelf
 
         shelf = Shelf(self._path, self._is_one_session)
-        with closing(Console(shelf, self._painter, self._token)) as console:
+        with closing(Console(shelf, self._painter, self._token, self._closing)) as console:
             config = uvicorn.Config(
                 console.app,
                 log_level="error",
@@ -101,24 +108,21 @@ def serve(path: Path, is_one_session: bool, port: int, at_s: float | None = None
     with ExitStack() as stack:
         stop = stack.enter_context(stop_requests())
         painter = stack.enter_context(closing(Painter()))
+        painter.start()  # first, since nothing else takes as long
         if is_one_session:
-            painter.prepare(path)  # first, since nothing else takes as long
-            _check(path)
+            painter.prepare(path, at_s or 0.0)
+            connect(path).close()  # A wrong file is refused before any address is printed.
         server = stack.enter_context(closing(Server(path, is_one_session, painter, port)))
         address = server.address + ("" if at_s is None else f"#t={at_s}")
         print(address, flush=True)
         tell("The console is at that address. Ctrl-C closes it, and any drive goes on.")
         if _can_show_a_browser():
+            import webbrowser
+
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         while server.is_alive and not stop.wait(LOOK_S):
             pass
         return int(not stop.is_set())
-
-
-def _check(session: Path) -> None:
-    from monitor.store.reader import Reader
-
-    Reader(session).close()
 
 
 def _can_show_a_browser() -> bool:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from bridge.errors import BadInput, Failure
 from monitor.store.reader import SUFFIXES, Reader, session_files
 from scenarios.loader import built_in, load_scenario
@@ -40,9 +42,11 @@ class Shelf:
         try:
             with Reader(file) as reader:
                 streams = reader.streams()
+                sensors = reader.value("SELECT sensors FROM monitors ORDER BY rowid DESC")
                 return reader.session._asdict() | {
                     "name": name,
                     "streams": [stream.name for stream in streams],
+                    "sensors": msgspec.json.decode(sensors) if sensors else None,
                     "synthetic": any(stream.synthetic for stream in streams),
                 }
         except Failure as error:

@@ -34,6 +34,7 @@ class Order(Struct, forbid_unknown_fields=True):
     robot: str = ""
     headless: bool = False
     save_video: bool = False
+    continues: str = ""  # the name of a session that was cut short
 
 
 class Starter:
@@ -41,10 +42,10 @@ class Starter:
         self._turn = threading.Lock()
         self._drive: subprocess.Popen[bytes] | None = None
 
-    def start(self, order: Order, study: Path) -> tuple[Path, list[str]]:
+    def start(self, order: Order, study: Path, earlier: Path | None) -> tuple[Path, list[str]]:
         """The session's file once it exists, and the drive's warnings so far."""
         out = new_session_path(study, check_code(order.participant), order.condition)
-        flags = _flags(order, out)
+        flags = _flags(order, out, earlier)
         if any("\0" in flag for flag in flags):
             raise BadInput("A field holds a null character. Type it again.")
         # A file, since a pipe would break when the console is closed.
@@ -76,13 +77,14 @@ class Starter:
             return self._drive
 
 
-def _flags(order: Order, out: Path) -> list[str]:
+def _flags(order: Order, out: Path, earlier: Path | None) -> list[str]:
     single = {
         "out": out,
         "participant": order.participant,
         "condition": order.condition,
         "duration": order.duration_s,
         "robot": order.robot,
+        "continue": earlier,
     }
     return [
         "drive",
@@ -91,6 +93,5 @@ def _flags(order: Order, out: Path) -> list[str]:
         *(f"--sensor={source}" for source in order.sensors),
         *(["--headless"] if order.headless else []),
         *(["--set=camera.save_video=true"] if order.save_video else []),
-        "--",
-        order.scenario,
+        *([] if earlier else ["--", order.scenario]),
     ]

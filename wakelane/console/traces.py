@@ -1,5 +1,6 @@
 """A stretch of a signal, made small enough to draw."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,14 +8,17 @@ from msgspec import Struct
 
 from bridge.chunks import Chunk, Floats, join
 from bridge.facts import Stream
-from monitor.findings import Quality
+from monitor.findings import VEHICLE, Quality
 from monitor.streams import gap_from_s
 
 SPAN_S = 20.0
 # About a pixel. The bins are fixed in time, so that a scrolling trace doesn't shimmer.
 BIN_S = 0.03
+DECIMALS = 3
 # A verdict on quality comes some seconds after its samples, and holds until about the next.
 QUALITY_HOLDS_S = 30.0
+LEFT_EYE = "eye_left"
+FACE_RATIOS = (LEFT_EYE, "eye_right", "mouth")
 
 
 class Trace(Struct):
@@ -28,17 +32,32 @@ class Trace(Struct):
     bad: list[tuple[float, float]] = []
     good: bool | None = None  # None where nothing has judged it
     remark: str = ""
+    stream: str = VEHICLE
+    channels: Sequence[str] = ()  # all of the stream's
+    channel: int = 0  # the one that is shown
 
 
 def stream_trace(
-    stream: Stream, chunks: Sequence[Chunk], marks: list[float], quality: Sequence[Quality]
+    stream: Stream,
+    chunks: Sequence[Chunk],
+    marks: list[float],
+    quality: Sequence[Quality],
+    from_s: float,
+    channel: int | None = None,
 ) -> Trace:
     """`quality` is in time order, and its last verdict is the one that is told."""
-    channel, name, unit = _shown_channel(stream)
-    trace = Trace(name, unit, [], [], stream.kind, stream.synthetic, marks)
-    if chunks:
-        times, values, _ = join(chunks)
-        trace.times, trace.values = thinned(times, values[:, channel], gap_from_s(stream))
+    if channel is None or not 0 <= channel < len(stream.channels):
+        channel = stream.channels.index(LEFT_EYE) if LEFT_EYE in stream.channels else 0
+    trace = Trace(*_title(stream, channel), [], [], stream.kind, stream.synthetic, marks)
+    trace.stream, trace.channels, trace.channel = stream.name, stream.channels, channel
+    if not chunks:
+        trace.remark = "no samples"
+        return trace
+    times, values, _ = join(chunks)
+    is_shown = times >= from_s
+    trace.times, trace.values = thinned(
+        times[is_shown], values[is_shown, channel], gap_from_s(stream)
+    )
     trace.bad = [(verdict.start_s, verdict.end_s) for verdict in quality if not verdict.good]
     if quality:
         trace.good = quality[-1].good
@@ -46,12 +65,20 @@ def stream_trace(
     return trace
 
 
-def _shown_channel(stream: Stream) -> tuple[int, str, str]:
-    """Its index, name and unit: a camera's left eye, or else the first channel."""
-    if stream.kind == "camera" and "eye_left" in stream.channels:
-        return stream.channels.index("eye_left"), f"{stream.name}, left eye", "height ÷ width"
-    name = f"{stream.name}, {stream.channels[0]}" if len(stream.channels) > 1 else stream.name
-    return 0, name, stream.unit or "no unit"
+def _title(stream: Stream, channel: int) -> tuple[str, str]:
+    """A channel's name and unit."""
+    label = stream.channels[channel]
+    name = f"{stream.name}, {label}" if len(stream.channels) > 1 else stream.name
+    if stream.kind == "camera" and label in FACE_RATIOS:
+        return name, "height ÷ width"
+    if stream.kind == "camera" and label.endswith("_deg"):
+        return name, "°"
+    return name, stream.unit or "no unit"
+
+
+def bin_start_s(point_s: float) -> float:
+    """Where to read from, to make a point again with any later samples of its bin."""
+    return BIN_S * math.floor((point_s - 10**-DECIMALS) / BIN_S)
 
 
 def thinned(times: Floats, values: Floats, gap_s: float) -> tuple[list[float], list[float]]:
@@ -65,5 +92,5 @@ def thinned(times: Floats, values: Floats, gap_s: float) -> tuple[list[float], l
         values = np.where(falls, [highs, lows], [lows, highs]).T.ravel()
         times = times[firsts].repeat(2)
     breaks = np.flatnonzero(np.diff(times) > gap_s + BIN_S) + 1
-    times, values = np.insert(times, breaks, times[breaks]), np.insert(values, breaks, np.nan)
-    return times.round(3).tolist(), values.tolist()
+    times, values = np.insert(times, breaks, times[breaks - 1]), np.insert(values, breaks, np.nan)
+    return times.round(DECIMALS).tolist(), values.tolist()

@@ -59,7 +59,7 @@ def test_a_drive_s_refusal_reaches_the_page(tmp_path):
 def test_a_drive_from_the_page_outlives_the_console(tmp_path):
     with served("console", tmp_path / "new", start_new_session=True) as (process, address):
         path = tmp_path / "new" / Client(address).post("drive", ORDER).body["session"]
-        [drive] = psutil.Process(process.pid).children()
+        [drive] = members(process, "wakelane drive")
         try:
             assert Client(address).post("drive", ORDER).status == 400
             os.killpg(process.pid, signal.SIGINT)  # as Ctrl-C in its terminal does

@@ -1,12 +1,10 @@
 """The face on the page, in real Chromium: from aiming the camera to rating the drive."""
 
-import shutil
-
 import pytest
 
 from tests import faces
-from tests.browser import chromium, served, tab
-from tests.conftest import lacking
+from tests.browser import served
+from tests.wakelane.console import steps
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("face_models")]
 
@@ -22,39 +20,25 @@ SHOWS_SKIN = """selector => {
 }"""
 
 
-def test_the_face_shows_in_set_up_live_in_replay_and_in_rating(data, tmp_path):
-    if not shutil.which("chromium"):
-        lacking("chromium is not on the PATH")
+def test_the_face_shows_in_set_up_live_in_replay_and_in_rating(page, data, tmp_path):
     still = faces.halved(next(faces.pictures(data, faces.SMILING))[1])
     video = faces.write_video(tmp_path / "face.avi", [still] * 600, rate_hz=5)
-    with (
-        chromium() as browser,
-        tab(browser) as page,
-        served("console", tmp_path / "study") as (_, address),
-    ):
+    with served("console", tmp_path / "study") as (_, address):
         page.goto(address)
-        page.fill("[name=participant]", "p07")
-        page.select_option("[name=driver]", "headless")
-        page.fill("#source", f"camera={video}")
-        page.click("#add-sensor")
+        steps.set_up_a_robot(page, "p07", f"camera={video}")
         page.wait_for_function(SHOWS_SKIN, arg=".preview img")
         page.check("[name=save_video]")
         page.click("#start-drive")
 
         page.wait_for_function(SHOWS_SKIN, arg="#face")
         page.wait_for_selector("#reactions button")
-        page.click("#stop")
-        page.click("dialog .primary")
-        page.wait_for_selector(".tag.stopped")
+        steps.stop(page)
 
-        page.click("#home")
-        page.click("text=Replay")
-        page.wait_for_selector("#view[data-t='0']")
+        steps.replay_the_newest(page)
         page.wait_for_function(SHOWS_SKIN, arg="#face")
 
         page.click("#rate")
-        page.fill("[name=rater]", "r1")
-        page.keyboard.press("Enter")
+        steps.sign_in_as(page, "r1")
         page.wait_for_selector("#clips button")
         page.wait_for_function(SHOWS_SKIN, arg="#face")
         assert page.errors == []

@@ -2,37 +2,25 @@
 
 import functools
 import http.server
-import shutil
 import threading
 from contextlib import closing
 
 import psutil
 import pytest
+from msgspec.structs import replace
 
+from bridge.facts import DriveEnded
 from monitor.sensors.camera.film import Film
-from tests.browser import chromium, served, tab
+from monitor.store.writer import create_session
+from tests.browser import served
 from tests.commands import wait_for
-from tests.conftest import lacking
-from tests.drives import ROBOT, has_reached, one, query
+from tests.drives import ROBOT, has_reached, one, opened, query
 from tests.faults.rig import SENSOR, members, posix_only
+from tests.wakelane.console import steps
 from tests.wakelane.console.client import Client
 
 pytestmark = pytest.mark.slow
 MARKUP = '<img src=x onerror="window.ran = true"><script>window.ran = true</script> & <b>so</b>'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not shutil.which("chromium"):
-        lacking("chromium is not on the PATH")
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser):
-    with tab(browser) as opened:
-        yield opened
 
 
 def shown_s(page, canvas):
@@ -49,11 +37,8 @@ def test_an_experimenter_runs_replays_and_rates_a_drive(page, tmp_path):
     page.on("request", lambda request: asked.append(request.url))
     with served("console", path.parent) as (_, address):
         page.goto(address)
-        page.fill("[name=participant]", "p07")
         page.fill("[name=condition]", "night")
-        page.select_option("[name=driver]", "headless")
-        page.fill("#source", "ecg=synthetic")
-        page.click("#add-sensor")
+        steps.set_up_a_robot(page, "p07", "ecg=synthetic")
         page.wait_for_selector(".preview canvas")
         page.click("#start-drive")
 
@@ -66,21 +51,17 @@ def test_an_experimenter_runs_replays_and_rates_a_drive(page, tmp_path):
         page.fill("#note", "rubs eyes")
         page.keyboard.press("Enter")
         page.wait_for_selector("#notes >> text=rubs eyes")
-        page.click("#stop")
-        page.click("dialog .primary")
-        page.wait_for_selector(".tag.stopped")
+        steps.stop(page)
 
-        page.click("#home")
-        page.click("text=Replay")
-        page.wait_for_selector("#view[data-t='0']")
+        steps.replay_the_newest(page)
         page.click("#timeline", position={"x": 715, "y": 130})
         middle_s = one(path, "SELECT duration_s / 2 FROM session")
         wait_for(lambda: shown_s(page, "view") == pytest.approx(middle_s, rel=0.05))
 
         page.click("#rate")
-        page.fill("[name=rater]", "r1")
+        page.wait_for_selector("#sign-in")
         rating_from = len(asked)
-        page.keyboard.press("Enter")
+        steps.sign_in_as(page, "r1")
         page.wait_for_selector("text=no face video")
         page.keyboard.press("4")
         page.wait_for_selector("#clips button:text-is('4')")
@@ -90,6 +71,52 @@ def test_an_experimenter_runs_replays_and_rates_a_drive(page, tmp_path):
     assert routes == {"clips", "entry"}
     assert query(path, "SELECT value, via FROM kss") == [(7, "experimenter")]
     assert query(path, "SELECT rater, value FROM observations") == [("r1", 4)]
+
+
+def test_the_next_drive_is_set_up_like_the_last_and_one_cut_short_goes_on(page, tmp_path):
+    (tmp_path / "another.toml").write_text('extends = "standard"', encoding="utf-8")
+    (tmp_path / "night.toml").write_text('extends = "demo"', encoding="utf-8")
+    for name, robot in [("p01", None), ("p02", "0.6")]:
+        drive = replace(opened(name, name, robot=robot), scenario="night")
+        with create_session(tmp_path / f"{name}.sqlite", drive) as writer, writer.transaction():
+            sensors = "[]" if robot else '["resp=synthetic"]'
+            writer.execute("INSERT INTO monitors VALUES (0, '', NULL, 1, ?)", [sensors])
+            writer.add([DriveEnded(10.0, "stopped")])
+            writer.set_final_status()
+    with served("console", tmp_path) as (_, address):
+        page.goto(address)
+        assert page.input_value("[name=scenario]").endswith("night.toml")
+        assert page.locator(".preview").count() == 0
+        page.fill("[name=participant]", "p01")
+        page.wait_for_selector(".preview >> text=resp=synthetic")
+        page.click("tr:has-text('p02') >> text=Continue")
+        page.click("dialog .primary")
+        page.wait_for_selector("#health >> text=monitor")
+        steps.stop(page)
+        assert page.errors == []
+    assert one(tmp_path / "p02_1.sqlite", "SELECT continues FROM session") == "p02"
+
+
+def test_a_live_page_changes_channel_and_a_hidden_one_draws_nothing(page, tmp_path):
+    rows = "".join(f"{n / 10},{n % 7},{-n % 5}\n" for n in range(9000))
+    (tmp_path / "belts.csv").write_text(f"time,chest,belly\n{rows}", encoding="utf-8")
+    hide = """(hidden) => {
+        Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    flags = [f"--sensor=other={tmp_path / 'belts.csv'}#chest,belly", "--out", tmp_path / "a.sqlite"]
+    with served("drive", *ROBOT, *flags) as (_, address):
+        page.goto(address)
+        with page.expect_request(lambda asked: "feed" in asked.url and "other" in asked.url):
+            page.select_option("#channels select", label="belly")
+        with page.expect_response("**/api/moment*"):
+            page.evaluate(hide, True)
+        hidden_s = shown_s(page, "signals")
+        wait_for(has_reached(tmp_path / "a.sqlite", hidden_s + 1))
+        assert shown_s(page, "signals") == hidden_s
+        page.evaluate(hide, False)
+        wait_for(lambda: shown_s(page, "signals") > hidden_s + 1)
+        assert page.errors == []
 
 
 def test_the_keys_step_jump_play_and_exclude(page, drive_copy):
@@ -122,8 +149,7 @@ def test_a_rater_sees_the_face_around_each_drift(page, drive_copy):
             for t_s in range(40):
                 film.add(t_s, jpeg)
         page.goto(f"{address}&rate")
-        page.fill("[name=rater]", "r1")
-        page.keyboard.press("Enter")
+        steps.sign_in_as(page, "r1")
         wait_for(lambda: shown_s(page, "face") > 0)
         page.press("#position", "End")
         wait_for(lambda: shown_s(page, "face") == pytest.approx(onset_s + 5))

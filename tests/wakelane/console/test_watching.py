@@ -26,7 +26,7 @@ class Watched:
         with self.writer.transaction():
             self.writer.add([*records, *car, Estimate(t_s, "overall", 0.1, "alert", "")])
             self.writer.execute("UPDATE session SET duration_s = ?", [t_s])
-        return moment(self.writer, None)
+        return moment(self.writer, None, {}, {})
 
 
 @pytest.fixture
@@ -89,6 +89,11 @@ def test_a_sensor_is_in_trouble_while_it_is_silent_or_stays_poor(drive):
     assert unwell(drive.at(40, Quality("ecg", 35, 40, 99, True))) == {}
 
 
+def test_the_control_that_steers_is_named(drive):
+    checks = drive.at(5, Event(0.0, "rig", {"control": "keyboard"}))["health"]
+    assert health.Check("steering", "good", "by keyboard") in checks
+
+
 def test_a_camera_short_of_time_and_a_lost_video_show(drive):
     about = {"stream": "camera", "skipped_pct": 40, "cause": "the disk is full"}
     assert unwell(drive.at(10, Event(10, "camera-skipping", about))) == {"camera": "warning"}
@@ -108,7 +113,7 @@ def test_a_dead_monitor_is_trouble_and_its_session_still_replays(tmp_path):
     with create_session(tmp_path / "p01.sqlite", opened()) as writer:
         Watched(writer).at(100)
     with Reader(tmp_path / "p01.sqlite") as reader:
-        seen = moment(reader, 100.0)
+        seen = moment(reader, 100.0, {}, {})
     assert (seen["status"], unwell(seen)) == ("interrupted", {"monitor": "trouble"})
     assert seen["traces"][0].times == [100]
 

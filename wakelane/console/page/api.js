@@ -38,6 +38,29 @@ export async function post(route, body = null, query = {}) {
   return (await call(route, query, { method: "POST", headers, body: JSON.stringify(body) })).json();
 }
 
+/** Hear a route's events until the returned function is called. `ended` gets any other end. */
+export function listen(route, query, heard, ended) {
+  const source = new EventSource(`api/${route}?${new URLSearchParams(query)}`);
+  let heardAt = performance.now();
+  const watchdog = setInterval(() => {
+    if (performance.now() - heardAt > PATIENCE_MS) end(new Error(GONE));
+  }, RETRY_MS);
+  const stop = () => {
+    clearInterval(watchdog);
+    source.close();
+  };
+  const end = (error) => {
+    stop();
+    ended(error);
+  };
+  source.onerror = () => end(null);
+  source.onmessage = ({ data }) => {
+    heardAt = performance.now();
+    heard(JSON.parse(data));
+  };
+  return stop;
+}
+
 export const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
 
 /** Run `ask` again and again, never two at once, until it returns false. */

@@ -1,5 +1,5 @@
 // Trouble across the top of the page, and the brief answer to an entry.
-import { $, fill, make, span } from "./dom.js";
+import { $, fill, make, set, span } from "./dom.js";
 
 const TOAST_MS = { done: 2500, failed: 12000 };
 const dismissed = new Set();
@@ -23,7 +23,7 @@ export function showBanners(banners) {
     ),
   );
   const isTroubled = current.some((banner) => banner.level === "trouble");
-  document.title = isTroubled ? "⚠ Wakelane" : "Wakelane";
+  set(document, { title: isTroubled ? "⚠ Wakelane" : "Wakelane" });
 }
 
 export function toast(text, outcome = "done") {

@@ -15,12 +15,15 @@ export function ask(title, content, verb = null, act = null) {
   form.append(refusal, buttons);
   form.onsubmit = async (event) => {
     event.preventDefault();
+    if (!act) return close();
+    buttons.lastChild.disabled = true;
     try {
       await act(Object.fromEntries(new FormData(form)));
       close();
     } catch (error) {
       Object.assign(refusal, { textContent: error.message, hidden: false });
     }
+    buttons.lastChild.disabled = false;
   };
   const dialog = make("dialog", { onclose: () => dialog.remove() }, form);
   document.body.append(dialog);

@@ -9,6 +9,13 @@ export function make(tag, properties = {}, ...children) {
 
 export const span = (className, ...children) => make("span", { className }, ...children);
 
+/** Set only what differs. Even an equal text or attribute can cost a new layout. */
+export function set(element, properties) {
+  for (const [name, value] of Object.entries(properties)) {
+    if (element[name] !== value) element[name] = value;
+  }
+}
+
 const shown = new WeakMap();
 
 /** Rebuild an element only when its data changes, so that no click lands on a vanished button. */

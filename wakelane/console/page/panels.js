@@ -1,5 +1,5 @@
 // The session's lists and read-outs.
-import { $, fill, make, span } from "./dom.js";
+import { $, fill, make, set, span } from "./dom.js";
 import { clock, labelOf, reactionTime, stateOf, tagsOf } from "./words.js";
 
 const MOST_REACTIONS = 40;
@@ -18,17 +18,21 @@ export function showHeader(session, moment) {
   fill($("who"), who, () => [make("b", {}, who[0]), ` · ${who.slice(1).join(" · ")} ✎`]);
   const marks = [moment.status, session.robot, session.synthetic.length > 0];
   fill($("tags"), marks, () => tagsOf(...marks));
-  $("tags").title = session.ended[0]?.reason ?? "";
+  set($("tags"), { title: session.ended[0]?.reason ?? "" });
   const isDriving = moment.status === "running" && !session.ended.length;
   fill($("progress"), phrase(moment.progress, isDriving), ([text, ink]) => [span(ink, text)]);
   const isWaiting = moment.newest?.is_waiting ?? true;
   const isPaused = Boolean(moment.newest?.paused);
-  $("commands").hidden = $("keypad").hidden = !isDriving;
-  $("afterwards").hidden = isDriving;
-  $("start").hidden = !isWaiting;
-  $("pause").hidden = isWaiting || isPaused;
-  $("resume").hidden = !isPaused;
-  $("prompt").disabled = isWaiting;
+  const shown = {
+    commands: isDriving,
+    keypad: isDriving,
+    afterwards: !isDriving,
+    start: isWaiting,
+    pause: !isWaiting && !isPaused,
+    resume: isPaused,
+  };
+  for (const [id, isShown] of Object.entries(shown)) set($(id), { hidden: !isShown });
+  set($("prompt"), { disabled: isWaiting });
 }
 
 function phrase(progress, isDriving) {
@@ -59,7 +63,7 @@ function detector({ detector: name, state, score, reason }) {
 }
 
 export function showHealth(checks) {
-  $("health").hidden = !checks.length;
+  set($("health"), { hidden: !checks.length });
   fill($("health"), checks, () =>
     checks.map(({ part, level, text }) =>
       make(
@@ -100,7 +104,22 @@ export function showRatings(session, isDriving, correct) {
   const build = (kss) => (kss.length ? kss.map(chip) : [span("dim", "No rating so far.")]);
   const isNew = fill($("ratings"), session.kss, build);
   if (isNew && isDriving) $("ratings").scrollLeft = $("ratings").scrollWidth;
-  $("asking").textContent = isDriving && session.kss.at(-1)?.answers === 0 ? "· asking now" : "";
+  const isAsking = isDriving && session.kss.at(-1)?.answers === 0;
+  set($("asking"), { textContent: isAsking ? "· asking now" : "" });
+}
+
+/** A choice for each stream that has several channels. */
+export function showChannels(traces, choose) {
+  const choice = ({ stream, channels, channel }) => {
+    const options = channels.map((name, index) => new Option(name, "", false, index === channel));
+    const onchange = ({ target }) => {
+      choose(stream, target.selectedIndex);
+      target.blur();
+    };
+    return make("label", { className: "tick" }, stream, make("select", { onchange }, ...options));
+  };
+  const several = traces.filter((trace) => trace.channels.length > 1);
+  fill($("channels"), several.map((trace) => trace.stream), () => several.map(choice));
 }
 
 export function showNotes(session, seek) {

@@ -1,5 +1,6 @@
 // Drawing on a canvas in CSS pixels, sharp on any screen, in the theme's colours.
 const theme = getComputedStyle(document.documentElement);
+const font = `12px ${theme.fontFamily}`;
 const colours = new Map();
 
 function colour(name) {
@@ -27,18 +28,21 @@ export class Pen {
     this.height = canvas.clientHeight;
     const size = [this.width, this.height].map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
-    this.context = canvas.getContext("2d");
+    // An opaque canvas is copied to the screen, not blended, which counts where there is no GPU.
+    this.context = canvas.getContext("2d", { alpha: false });
     this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    this.context.clearRect(0, 0, this.width, this.height);
-    this.context.font = `12px ${theme.fontFamily}`;
+    this.box(0, 0, this.width + 1, this.height + 1, "panel");
+    this.context.font = font;
     this.context.textBaseline = "middle";
     this.context.lineJoin = "bevel";
   }
 
-  /** Returns the text's width. */
   text(text, x, y, ink = "dim", align = "left") {
     Object.assign(this.context, { fillStyle: colour(ink), textAlign: align });
     this.context.fillText(text, x, y);
+  }
+
+  widthOf(text) {
     return this.context.measureText(text).width;
   }
 
@@ -49,7 +53,9 @@ export class Pen {
     context.setLineDash(dashes);
     context.beginPath();
     points.forEach((point, index) => {
-      if (point) context[points[index - 1] ? "lineTo" : "moveTo"](...point);
+      if (!point) return;
+      if (points[index - 1]) context.lineTo(point[0], point[1]);
+      else context.moveTo(point[0], point[1]);
     });
     context.stroke();
   }

@@ -35,6 +35,10 @@ export class Sensors {
     this.#isHandedOver = false;
   }
 
+  addUnlessChosen(sources) {
+    if (!this.#cards.size) sources.forEach((source) => this.#add(source));
+  }
+
   #addTyped() {
     this.#add($("source").value.trim());
     $("source").value = "";

@@ -1,55 +1,61 @@
 // One session. It follows a running drive, and becomes a replay as soon as the user seeks.
 import { showAgreement } from "./agreement.js";
-import { get, keepAsking, latestOnly } from "./api.js";
+import { get, latestOnly, sleep } from "./api.js";
 import { showBanners, toast } from "./banners.js";
-import { $ } from "./dom.js";
+import { $, set } from "./dom.js";
 import { Entries } from "./entries.js";
+import { Feed } from "./feed.js";
 import * as panels from "./panels.js";
-import { follower } from "./picture.js";
 import { Player } from "./player.js";
 import { drawSignals } from "./signals.js";
 import { Timeline } from "./timeline.js";
 import { linkedTime, wireTransport } from "./transport.js";
 import { showTrial } from "./trial.js";
+import { Views } from "./views.js";
 import { clock } from "./words.js";
 
-const LIVE_MS = 200;
-// Of the looks at a session that no one writes, only one in this many asks the server.
-const IDLE_LOOKS = 15;
+// Between looks with no feed: at a drive that runs, and at any other or from a hidden tab.
+const RUNNING_MS = 500;
+const IDLE_MS = 3000;
 const LEAD_IN_S = 1;
-const PICTURE_LAG_S = 1.5;
 
-export function open(name) {
+export async function open(name) {
   const screen = new SessionScreen(name);
-  let looks = 0;
-  keepAsking(LIVE_MS, async () => {
-    const isLive = !screen.moment || (screen.moment.is_open && screen.wasRunning);
-    if (isLive || ++looks % IDLE_LOOKS === 0) await screen.look();
-  });
+  for (;;) {
+    await screen.look();
+    await sleep(document.hidden || (screen.moment && !screen.isUnderWay) ? IDLE_MS : RUNNING_MS);
+  }
 }
 
 class SessionScreen {
   session = null;
   moment = null;
   chosen = null; // a trial's number and its steering
+  channels = {}; // by stream, the one that the user chose
   isFollowing = false;
   wasRunning = false;
   player = new Player(() => this.#moved());
   look = latestOnly(() => this.#fetch().catch((error) => this.#failed(error)));
+  feed = new Feed((...news) => this.#show(...news), (error) => this.#failed(error));
 
   constructor(name) {
     this.name = name;
     this.timeline = new Timeline((t_s) => this.seek(t_s), (trial) => this.choose(trial));
     this.entries = new Entries(name, () => this.look());
     this.entries.wire(() => (this.isFollowing ? null : this.player.t_s));
-    this.showView = follower($("view"), "view", name, (why) => ($("no-view").textContent = why));
-    this.showFace = follower($("face"), "face", name);
+    this.views = new Views(name);
     if (!name) $("home").removeAttribute("href");
     $("rate").href = `?${new URLSearchParams({ rate: name })}`;
     $("who").onclick = () => this.entries.correctSession(this.session);
     $("agreement").onclick = () => showAgreement(this.session.agreement);
     addEventListener("resize", () => this.moment && this.#draw());
     addEventListener("hashchange", () => this.seek(linkedTime() ?? this.player.t_s));
+    document.addEventListener("visibilitychange", () => this.look());
+  }
+
+  /** Whether the drive runs, or did just now and may have only lost its monitor. */
+  get isUnderWay() {
+    return this.wasRunning && this.moment.is_open;
   }
 
   seek(t_s) {
@@ -100,22 +106,43 @@ class SessionScreen {
     if (this.#trial) this.entries.toggleExclusion(this.#trial);
   }
 
+  #chooseChannel(stream, channel) {
+    this.channels[stream] = channel;
+    this.feed.stop();
+    this.look();
+  }
+
+  get #wantsFeed() {
+    return this.isFollowing && this.moment?.status === "running" && !document.hidden;
+  }
+
   get #trial() {
     return this.session.trials.find((trial) => trial.trial === this.chosen?.trial);
   }
 
   async #fetch() {
-    const asked = { session: this.name };
-    if (!this.session) this.#begin(await get("session", asked));
-    const moment = await get("moment", this.isFollowing ? asked : { ...asked, t: this.player.t_s });
-    if (moment.edition !== this.session.edition) this.session = await get("session", asked);
+    if (this.feed.isOn && this.#wantsFeed) return;
+    this.feed.stop();
+    const named = { session: this.name };
+    if (!this.session) this.#begin(await get("session", named));
+    const asked = () => ({ ...named, channels: JSON.stringify(this.channels) });
+    const time = this.isFollowing ? {} : { t: this.player.t_s };
+    const moment = await get("moment", { ...asked(), ...time });
+    const isEdited = moment.edition !== this.session.edition;
+    this.#show(moment, isEdited ? await get("session", named) : this.session);
+    if (this.#wantsFeed) this.feed.start(asked());
+  }
+
+  #show(moment, session = this.session) {
     if (!this.moment) wireTransport(this);
-    this.moment = moment;
+    Object.assign(this, { moment, session });
     this.wasRunning ||= moment.status === "running";
-    this.player.range = [this.session.start_s, moment.duration_s];
+    this.player.range = [session.start_s, moment.duration_s];
     if (this.isFollowing) this.player.t_s = moment.duration_s;
     this.isFollowing &&= moment.is_open;
-    this.#showPictures();
+    showBanners(bannersOf(this)); // The title of a hidden tab still tells of trouble.
+    if (document.hidden) return;
+    this.views.show(moment, this.player.t_s, this.isFollowing);
     this.#draw();
   }
 
@@ -127,57 +154,43 @@ class SessionScreen {
   }
 
   #failed(error) {
-    const hasEnded = this.moment && !(this.moment.is_open && this.wasRunning);
+    const hasEnded = this.moment && !this.isUnderWay;
     showBanners([{ level: hasEnded ? "hint" : "trouble", text: error.message }]);
     panels.showHealth([]);
   }
 
   #moved() {
     if (!this.moment) return;
-    this.#showPictures();
+    this.views.show(this.moment, this.player.t_s, this.isFollowing);
     this.#drawTime();
     this.look();
-  }
-
-  #showPictures() {
-    const { has_view, has_face } = this.moment;
-    $("view").hidden = !has_view;
-    $("face").hidden = !has_face;
-    if (document.hidden) return;
-    // On a busy machine the picture gives way to the simulator, and must not pass for live.
-    const lag_s = this.player.t_s - $("view").dataset.t;
-    $("lag").hidden = !(this.isFollowing && lag_s > PICTURE_LAG_S);
-    $("lag").textContent = `${Math.round(lag_s)} s old`;
-    if (has_face) this.showFace(this.player.t_s);
-    if (has_view) this.showView(this.player.t_s);
-    else if (has_face) $("no-view").textContent = "";
-    else if (!this.moment.is_open) $("no-view").textContent = "This session has no driver's view.";
-    else $("no-view").textContent = "The driver's view begins with the drive.";
   }
 
   #drawTime() {
     const { session, moment, player } = this;
     const left_s = moment.newest?.left_s ?? session.planned_s;
-    const end_s = moment.duration_s + (moment.is_open && this.wasRunning ? left_s : 0);
+    const end_s = moment.duration_s + (this.isUnderWay ? left_s : 0);
     const range = [session.start_s, Math.max(end_s, session.start_s + 1)];
     this.timeline.draw(session, range, moment.duration_s, player.t_s, this.chosen?.trial);
-    $("play").textContent = this.isFollowing ? "Hold" : player.isPlaying ? "Pause" : "Play";
-    $("clock").value = this.isFollowing
+    const verb = this.isFollowing ? "Hold" : player.isPlaying ? "Pause" : "Play";
+    const time = this.isFollowing
       ? `live · ${clock(player.t_s)}`
       : `${clock(player.t_s, 2)} / ${clock(moment.duration_s)}`;
-    $("go-live").hidden = this.isFollowing || moment.status !== "running";
+    set($("play"), { textContent: verb });
+    set($("clock"), { value: time });
+    set($("go-live"), { hidden: this.isFollowing || moment.status !== "running" });
   }
 
   #draw() {
     const { session, moment } = this;
     const isRunning = moment.status === "running";
-    showBanners(bannersOf(this));
     panels.showHeader(session, moment);
     panels.showHealth(this.wasRunning ? moment.health : []);
     panels.showDetectors(moment.detectors);
     panels.showReactions(session.trials, moment.t_s + LEAD_IN_S + 0.001, (t) => this.choose(t));
     panels.showRatings(session, isRunning, (rating) => this.entries.correctRating(rating));
     panels.showNotes(session, (t_s) => this.seek(t_s));
+    panels.showChannels(moment.traces, (...choice) => this.#chooseChannel(...choice));
     showTrial(this.#trial, this.chosen?.trace);
     const cursor_s = moment.t_s < moment.span[1] ? moment.t_s : null;
     drawSignals($("signals"), moment.traces, moment.span, session.trials, cursor_s);

@@ -22,15 +22,16 @@ export function drawSignals(canvas, traces, span, trials = [], cursor_s = null) 
   const x = scale(span, [LEFT, pen.width]);
   const floor = pen.height - AXIS;
   const row = floor / traces.length;
+  const inView = trials.filter((trial) => endOf(trial) >= span[0] && trial.onset_s <= span[1]);
   const ticks = multiples(span, TICK_S).filter((t) => x(t) > LEFT + 30 && x(t) < pen.width - 16);
   traces.forEach((trace, index) => {
     const [top, end] = [index * row + TITLE, (index + 1) * row - 4];
     drawTitle(pen, trace, index * row + 9);
-    pen.box(LEFT, top, pen.width, end, "page", 0.6);
+    pen.box(LEFT, top, pen.width, end, "plot");
     pen.within(LEFT, top, pen.width, end, () => {
       ticks.forEach((t) => pen.down(x(t), top, end));
       for (const [from, to] of trace.bad) pen.box(x(from), top, x(to), end, "warning", 0.1);
-      if (trace.kind === "vehicle") trials.forEach((trial) => shade(pen, trial, x, top, end));
+      if (trace.kind === "vehicle") inView.forEach((trial) => shade(pen, trial, x, top, end));
     });
     drawTrace(pen, trace, span, x, top, end);
     if (cursor_s !== null) pen.down(x(cursor_s), top, end, "text");
@@ -39,16 +40,23 @@ export function drawSignals(canvas, traces, span, trials = [], cursor_s = null) 
   for (const t of ticks) if (t >= 0) pen.text(clock(t), x(t), floor + 8, "dim", "center");
 }
 
+const endOf = (trial) => trial.onset_s + (trial.rt_s ?? 0);
+
 function shade(pen, trial, x, top, bottom) {
-  pen.box(x(trial.onset_s), top, x(trial.onset_s + (trial.rt_s ?? 0)), bottom, "unsure", 0.18);
+  pen.box(x(trial.onset_s), top, x(endOf(trial)), bottom, "unsure", 0.18);
   pen.down(x(trial.onset_s), top, bottom, "dim");
 }
 
 function drawTitle(pen, trace, y) {
-  let left = LEFT + pen.text(`${trace.name} (${trace.unit})`, LEFT, y, "text") + 10;
-  if (trace.kind === "vehicle") pen.text("right is up", left, y);
-  if (trace.synthetic) left += pen.text("synthetic", left, y, "rating") + 10;
-  if (trace.marks.length) pen.text(`• ${MARKS[trace.kind] ?? "beats"}`, left, y, "good");
+  let left = LEFT;
+  const write = (text, ink) => {
+    pen.text(text, left, y, ink);
+    left += pen.widthOf(text) + 10;
+  };
+  write(`${trace.name} (${trace.unit})`, "text");
+  if (trace.kind === "vehicle") write("right is up", "dim");
+  if (trace.synthetic) write("synthetic", "rating");
+  if (trace.marks.length) write(`• ${MARKS[trace.kind] ?? "beats"}`, "good");
   const ink = { true: "good", false: "warning", null: "dim" }[trace.good];
   const sign = { true: "✓ ", false: "! ", null: "" }[trace.good];
   pen.text(sign + trace.remark, pen.width, y, ink, "right");

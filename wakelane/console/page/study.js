@@ -2,27 +2,36 @@
 import { get, keepAsking } from "./api.js";
 import { showBanners } from "./banners.js";
 import { $, fill, make } from "./dom.js";
-import { wireSetup } from "./setup.js";
+import { Setup } from "./setup.js";
 import { clock, tagsOf } from "./words.js";
 
 const REFRESH_MS = 5000;
+const CUT_SHORT = ["stopped", "interrupted"];
 
 export function open(study) {
   $("path").textContent = study.path;
-  wireSetup(study.scenarios);
-  showSessions(study.sessions);
+  const setup = new Setup(study);
+  showSessions(study.sessions, setup);
   const refresh = async () => {
     if (document.hidden) return;
-    showSessions((await get("study")).sessions);
+    showSessions((await get("study")).sessions, setup);
     showBanners([]);
   };
   const failed = (error) => showBanners([{ level: "trouble", text: error.message }]);
   setTimeout(() => keepAsking(REFRESH_MS, refresh, failed), REFRESH_MS);
 }
 
-function showSessions(sessions) {
+function showSessions(sessions, setup) {
   $("no-sessions").hidden = sessions.length > 0;
-  fill($("sessions"), sessions, () => sessions.map((each) => (each.error ? unread : row)(each)));
+  const continued = new Set(sessions.map((session) => session.continues));
+  const line = (session) => {
+    if (session.error) return unread(session);
+    const isCutShort = session.sensors && CUT_SHORT.includes(session.status);
+    const onclick = () => setup.offerContinuation(session);
+    const canGoOn = isCutShort && !continued.has(session.id);
+    return row(session, canGoOn ? [make("button", { onclick }, "Continue…")] : []);
+  };
+  fill($("sessions"), sessions, () => sessions.map(line));
   for (const name of ["participant", "condition"]) {
     const known = [...new Set(sessions.map((session) => session[name]).filter(Boolean))].sort();
     fill($(`${name}s`), known, () => known.map((value) => make("option", { value })));
@@ -39,7 +48,7 @@ function when(date) {
   return [date.toLocaleDateString(undefined, { dateStyle: "medium" }), make("small", {}, time)];
 }
 
-function row(session) {
+function row(session, offers) {
   const { name, status } = session;
   const link = (key, text) => make("a", { href: `?${new URLSearchParams({ [key]: name })}` }, text);
   const isRunning = status === "running";
@@ -48,7 +57,7 @@ function row(session) {
     [session.scenario, make("small", {}, session.streams.join(", "))],
     session.started_at ? when(new Date(session.started_at)) : ["–"],
     [clock(session.duration_s)],
-    tagsOf(status, session.robot, session.synthetic),
+    [...tagsOf(status, session.robot, session.synthetic), ...offers],
     isRunning ? [link("session", "Watch")] : [link("session", "Replay"), link("rate", "Rate")],
   ];
   return make("tr", {}, ...cells.map((cell) => make("td", {}, ...cell)));

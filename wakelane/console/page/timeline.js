@@ -59,7 +59,7 @@ export class Timeline {
     const floor = pen.height - 4 * ROW;
     this.#timeAt = scale(edges, range);
     this.#hits = [];
-    pen.box(LEFT, 2, x(reached_s), floor + 3 * ROW, "page", 0.6);
+    pen.box(LEFT, 2, x(reached_s), floor + 3 * ROW, "plot");
     const step = STEPS_S.find((each) => x(each) - x(0) > 70) ?? range[1] - range[0];
     for (const t of multiples(range, step).filter((each) => x(each) < pen.width - 22)) {
       pen.down(x(t), 2, floor + 3 * ROW);

@@ -1,12 +1,12 @@
 // The chosen trial: its steering, with the onset, the threshold and the response.
-import { $, fill, make } from "./dom.js";
+import { $, fill, make, set } from "./dom.js";
 import { Pen, brief, multiples, scale } from "./pen.js";
 import { labelOf, reactionTime } from "./words.js";
 
 const LEFT = 46;
 
 export function showTrial(trial, trace) {
-  $("trial").hidden = !trial;
+  set($("trial"), { hidden: !trial });
   if (!trial) return;
   fill($("trial-title"), trial, () => [
     make("b", {}, `Trial ${trial.trial}`),
@@ -26,7 +26,7 @@ function drawSteering(pen, trial, { times, values, threshold_deg, span }) {
   const limit = Math.ceil(reach / 5) * 5;
   const x = scale(span, [LEFT, pen.width]);
   const y = scale([-limit, limit], [bottom, top]);
-  pen.box(LEFT, top, pen.width, bottom, "page", 0.6);
+  pen.box(LEFT, top, pen.width, bottom, "plot");
   pen.text("steering (°)", 0, 8, "text");
   pen.text("time from the onset (s)", pen.width, pen.height - 7, "dim", "right");
   for (const value of [-limit, 0, limit]) {

@@ -1,0 +1,60 @@
+"""A session's signals over some seconds, read as traces."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bridge.facts import Stream
+from monitor.findings import VEHICLE, Quality
+from monitor.store.reader import Reader
+from wakelane.console.traces import QUALITY_HOLDS_S, Trace, bin_start_s, stream_trace, thinned
+
+VEHICLE_GAP_S = 0.1
+MARKS = {"resp": "breaths", "camera": "blinks"}
+
+Span = tuple[float, float]
+Channels = Mapping[str, int]  # by stream, the one to show
+Sent = Mapping[str, float]  # by stream, the last point that the page has
+
+
+def traces(reader: Reader, t_s: float, span: Span, channels: Channels, sent_s: Sent) -> list[Trace]:
+    """Their quality is that at `t_s`. Their points begin with the last that the page has."""
+    start_s, end_s = span
+    from_s = {name: max(bin_start_s(last_s), start_s) for name, last_s in sent_s.items()}
+    found = _vehicle_traces(reader, from_s.get(VEHICLE, start_s), end_s)
+    for stream in reader.streams():
+        first_s = from_s.get(stream.name, start_s)
+        chunks = list(reader.chunks(stream.name, first_s, end_s))
+        marks, quality = _marks(reader, stream, span), _quality(reader, stream, t_s, end_s)
+        channel = channels.get(stream.name)
+        trace = stream_trace(stream, chunks, marks, quality, first_s, channel)
+        if not chunks and not reader.value("SELECT duration_s FROM session"):
+            trace.remark = "shows once the drive begins"
+        found.append(trace)
+    return found
+
+
+def _vehicle_traces(reader: Reader, start_s: float, end_s: float) -> list[Trace]:
+    rows = reader.rows(
+        "SELECT t_s, lane_offset_m, steering_deg FROM vehicle WHERE t_s BETWEEN ? AND ?"
+        " ORDER BY t_s",
+        [start_s, end_s],
+    )
+    if not rows and not reader.value("SELECT 1 FROM vehicle LIMIT 1"):
+        return []
+    times, offsets_m, steering_deg = np.array(rows, dtype=float).reshape(-1, 3).T
+    return [
+        Trace("lane position", "m", *thinned(times, offsets_m, VEHICLE_GAP_S)),
+        Trace("steering", "°", *thinned(times, steering_deg, VEHICLE_GAP_S)),
+    ]
+
+
+def _marks(reader: Reader, stream: Stream, span: Span) -> list[float]:
+    table = MARKS.get(stream.kind, "beats")
+    within = f"SELECT t_s FROM {table} WHERE stream = ? AND t_s BETWEEN ? AND ?"
+    return [t_s for (t_s,) in reader.rows(within, [stream.name, *span])]
+
+
+def _quality(reader: Reader, stream: Stream, t_s: float, end_s: float) -> list[Quality]:
+    judged = reader.findings(Quality, t_s - QUALITY_HOLDS_S, end_s + QUALITY_HOLDS_S, stream.name)
+    return [verdict for verdict in judged if verdict.start_s <= t_s]
