@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from bridge.errors import BadInput
 from monitor.findings import VEHICLE, Breath, Feature, Interval, Quality
 from monitor.measures.window import History
@@ -15,9 +17,8 @@ from wakelane.study.labels import labels_of
 COLUMNS = ("participant", "session", "condition", "t_s", "label", "synthetic")
 # Keeps out what happens at the very moment of the label.
 BEFORE_S = 1e-6
-# A drift lasts until the reaction, so the share of a window without drifts gives away the
-# reaction times that these labels are made of.
-GIVEAWAYS = dict.fromkeys(("reaction", "personal"), f"{VEHICLE}.lane_coverage_pct")
+LANE_COVERAGE = f"{VEHICLE}.lane_coverage_pct"
+MADE_OF_REACTIONS = ("reaction", "personal")
 
 
 def history_of(reader: Reader, scenario: Scenario | None = None) -> History:
@@ -51,13 +52,25 @@ def labelled_rows(
         for labelled in labels_of(reader, labels)
         if undecided or labelled.label in ("awake", "drowsy")
     ]
-    rows = feature_rows(history_of(reader), [labelled.t_s for labelled in kept], window_s)
-    if labels in GIVEAWAYS:
-        for row in rows:
-            row.pop(GIVEAWAYS[labels], None)
+    moments_s = [labelled.t_s for labelled in kept]
+    rows = feature_rows(history_of(reader), moments_s, window_s)
+    if labels in MADE_OF_REACTIONS:
+        _count_drifts_as_highway(reader, rows, moments_s, window_s)
     who = (session.participant, session.id, session.condition)
     synthetic = session.robot is not None or any(each.synthetic for each in reader.streams())
     return [
         dict(zip(COLUMNS, (*who, labelled.t_s, labelled.label, synthetic), strict=True)) | row
         for labelled, row in zip(kept, rows, strict=True)
     ]
+
+
+def _count_drifts_as_highway(
+    reader: Reader, rows: list[dict[str, float]], moments_s: list[float], window_s: float
+) -> None:
+    """A drift lasts until the reaction, so a coverage without drifts would give the labels away."""
+    states = reader.rows("SELECT t_s, context IN ('highway', 'drift') FROM vehicle ORDER BY t_s")
+    times_s, on_highway = np.array(states, dtype=float).reshape(-1, 2).T
+    for row, t_s in zip(rows, moments_s, strict=True):
+        first, after = np.searchsorted(times_s, [t_s - window_s, t_s - BEFORE_S])
+        if LANE_COVERAGE in row:
+            row[LANE_COVERAGE] = 100 * on_highway[first:after].sum() / max(after - first, 1)

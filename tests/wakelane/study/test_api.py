@@ -113,8 +113,11 @@ def test_a_dataset_has_a_row_for_each_label_and_marks_what_is_made_up(recorded_d
 def test_no_feature_gives_away_the_reaction_times_behind_the_labels(recorded_drive):
     drive = wakelane.open(recorded_drive)
     by_reactions, by_ratings = (drive.dataset(each, undecided=True) for each in ("reaction", "kss"))
-    assert "vehicle.sdlp_m" in by_reactions and "vehicle.lane_coverage_pct" not in by_reactions
-    assert "vehicle.lane_coverage_pct" in by_ratings
+    coverage_pct = by_reactions.set_index("t_s")["vehicle.lane_coverage_pct"].dropna()
+    first_prompt_s = drive.kss.t_s.min()
+    assert set(coverage_pct[:first_prompt_s]) == {100}, "however long the drifts took"
+    assert coverage_pct[first_prompt_s:].between(90, 99.9).all()
+    assert (by_ratings["vehicle.lane_coverage_pct"] < 90).all()
 
 
 def test_the_examples_in_the_docs_run(study_folder, recorded_drive, monkeypatch):
