@@ -23,7 +23,7 @@ class Controls(Section, frozen=True):
             description="With drifts, a keyboard's wheel rests at the angle of the bend, so that "
             "no key has to be tapped to follow it."
         ),
-    ] = True
+    ] = False
 
 
 class Timing(Section, frozen=True):

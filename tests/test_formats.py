@@ -32,6 +32,7 @@ def test_it_reads_as_it_was_recorded_and_is_left_as_it_is(stored):
     assert list(session.trials.rt_s[:3]) == pytest.approx([0.6, 0.9, 2.0])
     assert (len(session.vehicle), len(session.kss)) == (3000, 1)
     assert len(session.signal("ecg")[0]) == 15001
+    assert not session.settings["controls"]["keys_follow_bends"], "it had no such aid"
     assert stored.read_bytes() == before
 
 

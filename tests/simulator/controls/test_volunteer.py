@@ -5,6 +5,7 @@ from bridge.facts import Command, Control, DriftEnded, DriveEnded, Gap, Prompt, 
 from simulator.controls.keyboard import meaning
 from tests.simulator.desk import TICK_S, Desk
 
+FOLLOWING = "controls.keys_follow_bends=true"
 CALM = "drift.enabled=false"
 
 
@@ -90,12 +91,12 @@ def hands_off_in_a_bend(*settings):
 
 
 def test_with_drifts_a_bend_takes_no_taps_that_could_pass_for_responses():
-    assert hands_off_in_a_bend() < 0.1
+    assert hands_off_in_a_bend(FOLLOWING) < 0.1
 
 
-@pytest.mark.parametrize("setting", [CALM, "controls.keys_follow_bends=false"])
-def test_otherwise_the_volunteer_steers_through_bends(setting):
-    assert hands_off_in_a_bend(setting) > 2
+@pytest.mark.parametrize("settings", [[], [FOLLOWING, CALM]])
+def test_otherwise_the_volunteer_steers_through_bends(settings):
+    assert hands_off_in_a_bend(*settings) > 2
 
 
 @pytest.mark.parametrize(("key", "rating"), [("1", 1), ("9", 9), ("KP_1", 1), ("KP_9", 9)])

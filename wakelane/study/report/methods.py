@@ -95,6 +95,8 @@ def _drive(reader: Reader) -> Iterator[str]:
         if car.speed == "held"
         else f"The driver was to keep to {car.speed_kmh:g} km/h with the pedals."
     )
+    if CONTROLS["keyboard"] in used and driven.controls.keys_follow_bends and road.curviness:
+        yield "With no key down, the steering rested at the angle of the bend."
     if driven.alarm.enabled:
         yield "An alarm was set to sound when the driver was estimated to be drowsy."
 
