@@ -27,12 +27,18 @@ def spools_of(session: Path, session_id: str) -> list[Path]:
 
 
 def simulator_spools(session_id: str) -> list[Path]:
-    """The one on this machine, if there is one. An id may come from anywhere, and is no path."""
-    spool = simulator_spool(session_id)
-    return [spool] if re.fullmatch(r"[\w-]+", session_id) and spool.exists() else []
+    """The one on this machine, if there is one."""
+    return [path for path in simulator_files(session_id) if path.suffix == ".spool"]
 
 
-def claim_of(session_id: str) -> Path:
+def simulator_files(session_id: str) -> list[Path]:
+    """Its spool and that spool's claim, where they exist. An id from elsewhere is no path."""
+    if not re.fullmatch(r"[\w-]+", session_id):
+        return []
+    return [path for path in (simulator_spool(session_id), _claim_of(session_id)) if path.exists()]
+
+
+def _claim_of(session_id: str) -> Path:
     """Beside the simulator's spool, the path of the file that the drive is recorded in."""
     return simulator_spool(session_id).with_suffix(".claim")
 
@@ -40,14 +46,14 @@ def claim_of(session_id: str) -> Path:
 def claim(session: Path, session_id: str) -> None:
     """A copy of a session has the same id, so only this tells the original."""
     if simulator_spools(session_id):
-        with suppress(OSError), claim_of(session_id).open("xb") as file:
+        with suppress(OSError), _claim_of(session_id).open("xb") as file:
             file.write(os.fsencode(session.resolve()))
 
 
 def is_claimed_by_another(session: Path, session_id: str) -> bool:
     """Whether the simulator's spool is still needed by the file that this is a copy of."""
     try:
-        original = Path(os.fsdecode(claim_of(session_id).read_bytes()))
+        original = Path(os.fsdecode(_claim_of(session_id).read_bytes()))
         return original.is_file() and not original.samefile(session)
     except OSError:
         return False
@@ -121,7 +127,7 @@ def tidy(session: Path) -> None:
     if is_vacant(session):
         # One from a drive that never began would else be taken into the next by this name.
         remove([spool for spool in left_behind(session, "") if not _first_with_session(spool)])
-    claims = claim_of("any").parent.glob("*.claim")
+    claims = _claim_of("any").parent.glob("*.claim")
     remove([claim for claim in claims if not claim.with_suffix(".spool").exists()])
     for lock in sensor_spools(session).glob("*.lock"):
         Lock(lock.with_suffix("")).is_held()  # This removes one that nobody holds.

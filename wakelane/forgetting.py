@@ -46,7 +46,7 @@ def find_holdings(code: str, study: Path) -> Holdings:
         if is_live and (made_from or session.participant == code):
             raise BadInput(f"{file} is being recorded. Stop that drive first; nothing was erased.")
         if session.participant == code:
-            holdings.paths += spools.simulator_spools(session.id)
+            holdings.paths += spools.simulator_files(session.id)
             for place in [file.resolve(), file] if file.is_symlink() else [file]:
                 holdings.paths += [*_beside(place), place]
         else:

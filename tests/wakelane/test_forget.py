@@ -8,6 +8,7 @@ import pytest
 
 from bridge.facts import Correction, Model
 from bridge.spool import Spool, simulator_spool
+from monitor.spools import claim
 from monitor.store.writer import create_session
 from tests.commands import assert_refused, invoke
 from tests.drives import opened, query
@@ -92,8 +93,10 @@ def test_spools_go_too_but_not_while_their_simulator_runs(study):
     Spool(study / "p1_2.sqlite.spool" / "ecg.spool").close(delivered=False)
     assert_refused(forget(study), "being recorded")
     spool.close(delivered=False)
+    claim(study / "p1_2.sqlite", spool.path.stem)
+    assert b"p1_2" in spool.path.with_suffix(".claim").read_bytes()
     assert forget(study).status == 0
-    assert not spool.path.exists()
+    assert not list(spool.path.parent.glob(f"{spool.path.stem}*"))
     assert list(study.glob("p1_*")) == []
 
 
