@@ -119,13 +119,13 @@ class Bids(Form):
 
 
 def subject_labels(codes: Iterable[str]) -> dict[str, str]:
-    labels = told_apart({code: _label(code.removeprefix("sub-")) for code in codes})
+    labels = told_apart({code: _label(code.removeprefix("sub-"))[:30] for code in codes})
     return {code: f"sub-{label}" for code, label in labels.items()}
 
 
 def _label(name: str) -> str:
     """BIDS allows only ASCII letters and digits, so names such as p-1 and P1 come out alike."""
-    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))[:30] or "x"
+    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name)) or "x"
 
 
 def _session_row(reader: Reader, stem: str) -> dict[str, Any]:

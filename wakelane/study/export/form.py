@@ -37,7 +37,7 @@ def told_apart(words: Mapping[str, str]) -> dict[str, str]:
     distinct: dict[str, str] = {}
     taken: set[str] = set()
     for name, word in words.items():
-        numbers, tried = count(2), word
+        numbers, tried = count(1), word
         while tried.casefold() in taken:
             tried = f"{word}x{next(numbers)}"
         taken.add(tried.casefold())
