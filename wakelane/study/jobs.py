@@ -2,11 +2,14 @@
 
 import atexit
 import os
+import signal
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from functools import lru_cache, partial
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -103,12 +106,23 @@ def _work_with_workers(
     others = effective_n_jobs(workers or -1) - 1
     if others < 1:
         return
+    processes = _processes(others)
     with ThreadPoolExecutor(others) as threads:
-        sending = partial(_send, _processes(others), work)
-        senders = [threads.submit(pile.do_all, sending) for _ in range(others)]
+        senders = [threads.submit(_feed_a_worker, processes, pile, work) for _ in range(others)]
         pile.do_all(work)
     for sender in senders:
         sender.result()
+
+
+def _feed_a_worker(
+    processes: Executor, pile: Pile[Job, Result], work: Callable[[Job], Result]
+) -> None:
+    # Workers start from this thread. They inherit its mask, so no Ctrl-C ends them as they load.
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    # No job is handed out until a worker has imported the work, and can be interrupted in it.
+    _send(processes, callable, work)
+    pile.do_all(partial(_send, processes, work))
 
 
 @lru_cache(maxsize=1)
@@ -116,7 +130,12 @@ def _processes(count: int) -> Executor:
     """Loky's workers don't run a user's script again. Its shared pool is left to that script."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    processes: Executor = ProcessPoolExecutor(count, timeout=IDLE_WORKER_S, env=ONE_THREAD)
+    if sys.platform != "win32":
+        # Else the first worker's start would do it, which in some Pythons lifts the mask.
+        resource_tracker.ensure_running()
+    processes: Executor = ProcessPoolExecutor(
+        count, timeout=IDLE_WORKER_S, env=ONE_THREAD, initializer=_ignore_ctrl_c
+    )
     return processes
 
 
@@ -135,6 +154,16 @@ def _send(processes: Executor, work: Callable[[Job], Result], job: Job) -> Resul
 
 
 def _work_in(folder: Path, work: Callable[[Job], Result], job: Job) -> Result:
-    """Workers are used again, and would stay in the folder where they were first started."""
-    os.chdir(folder)
-    return work(job)
+    """In a worker. Ctrl-C ends its job, and between jobs is only its parent's business."""
+    os.chdir(folder)  # It is used again, and would stay where it was first started.
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        return work(job)
+    finally:
+        _ignore_ctrl_c()
+
+
+def _ignore_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})

@@ -1,9 +1,11 @@
 import os
+import shutil
 import time
 
 import pytest
 
 from bridge.errors import Failure
+from tests.commands import run
 from wakelane.study import jobs
 from wakelane.study.jobs import run_all
 
@@ -50,3 +52,22 @@ def test_a_dead_worker_is_told_plainly_and_the_next_run_gets_a_new_one(tmp_path_
     numbers, processes = zip(*done, strict=True)
     assert numbers == (0, 1)
     assert len(set(processes)) == 2 and os.getpid() in processes
+
+
+CTRL_C = "import os, signal; os.killpg(0, signal.SIGINT)"
+CTRL_C_IN_AN_IMPORT = f"""
+import sys
+sys.addaudithook(lambda event, of: event == "import" and of[0] == "numpy" and exec({CTRL_C!r}))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("code", [CTRL_C, CTRL_C_IN_AN_IMPORT], ids=["start", "import"])
+def test_a_ctrl_c_while_a_worker_starts_is_one_line(recorded_drive, tmp_path, sabotage, code):
+    for number in range(40):
+        shutil.copy(recorded_drive, tmp_path / f"{number}.sqlite")
+    sabotage("popen_loky_posix", code)
+    result = run("analyze", tmp_path, start_new_session=True)
+    assert (result.status, result.err.strip()) == (1, "Interrupted.")
+    assert {path.suffix for path in tmp_path.iterdir()} == {".sqlite"}
