@@ -13,28 +13,17 @@ from bridge.clock import now
 from bridge.facts import Event
 from bridge.outlet import Outlet
 from scenarios.schema import Scenario
-from simulator.controls.choosing import check_controls, polled_wheel
+from simulator.controls.choosing import polled_wheel
 from simulator.controls.robot import Robot, parse_robot
 from simulator.live import LiveDrive
-from simulator.markers import check_markers, with_markers
+from simulator.markers import with_markers
 from simulator.priority import served_first
-from simulator.screen import POLL_EVERY_S, Screen, check_display
+from simulator.screen import POLL_EVERY_S, Screen
 from simulator.view.sound import Speakers
-from simulator.view.texts import check_texts
 from simulator.view.view import View
 from simulator.world.scene import Scene
 
 THANKS_S = 3.0
-
-
-def check_rig(scenario: Scenario, robot: str | None) -> None:
-    """Refuse a drive that could not start, before any file is made."""
-    check_texts(scenario.view)
-    check_display(scenario.view)
-    pygame.display.quit()
-    check_markers(scenario.markers)
-    if robot is None:
-        check_controls(scenario.controls)
 
 
 def run_window(

@@ -28,8 +28,8 @@ from simulator.controls.calibration import load_calibrations
 from simulator.controls.choosing import choose_wheel, why_no_wheel
 from simulator.controls.polling import Poller
 from simulator.markers import check_markers
+from simulator.rig import check_rig
 from simulator.view.sound import Speakers
-from simulator.window import check_rig, run_window
 
 TRIAL_DRIVE_S = 3.0
 LATE_FRAME = 1.5  # of a frame's time
@@ -79,6 +79,8 @@ class Notebook:
 
 def check_display(rig: Rig) -> Iterator[Finding]:
     """Let a robot drive the scenario for a moment."""
+    from simulator.window import run_window  # the graphics take a while to load
+
     scenario = replace(
         rig.scenario,
         phases=(Phase(kind="drive", duration_s=TRIAL_DRIVE_S),),

@@ -141,7 +141,7 @@ def _checked(scenario: Scenario, request: Request, continues: str | None) -> Pla
     except UnicodeEncodeError as error:
         raise BadInput(f"{error.object!a} is not valid text. Set the terminal to UTF-8.") from None
     if not headless:
-        from simulator.window import check_rig
+        from simulator.rig import check_rig
 
         check_rig(scenario, request.robot)
     elif not request.fast:

@@ -21,7 +21,7 @@ SIGN_BLUE = (28, 82, 160)
 def broadleaf(seed: int, aspect: float, leaf: Colour, trunk: float) -> pygame.Surface:
     """A crown of leafy boughs, lit from the upper left. `trunk` is the bare share of its height."""
     random = Random(seed)
-    picture = _blank(aspect, leaf)
+    picture = _blank(aspect)
     width, height = picture.size
     middle = pygame.Vector2(width / 2, height * (1 - trunk) / 2)
     if trunk:
@@ -43,7 +43,7 @@ def broadleaf(seed: int, aspect: float, leaf: Colour, trunk: float) -> pygame.Su
 
 def conifer(seed: int, leaf: Colour) -> pygame.Surface:
     random = Random(seed)
-    picture = _blank(0.5, leaf)
+    picture = _blank(0.5)
     width, height = picture.size
     _trunk(picture, 0.014, 0.1)
     for down in np.linspace(0.84, 0.0, 700).tolist():
@@ -60,7 +60,7 @@ def conifer(seed: int, leaf: Colour) -> pygame.Surface:
 
 
 def marker_post() -> pygame.Surface:
-    picture = _blank(0.12, SIGN_WHITE)
+    picture = _blank(0.12)
     width, height = picture.size
     picture.fill((226, 226, 220))
     picture.fill((30, 31, 34), (0, 0.08 * height, width, 0.21 * height))
@@ -106,7 +106,7 @@ def town_sign() -> pygame.Surface:
 
 
 def _sign(face: Callable[[pygame.Surface, pygame.Rect], None]) -> pygame.Surface:
-    picture = _blank(0.36, POLE)
+    picture = _blank(0.36)
     width, height = picture.size
     picture.fill(POLE, (0.465 * width, width / 2, 0.07 * width, height))
     face(picture, pygame.Rect(2, 2, width - 4, width - 4))
@@ -125,11 +125,8 @@ def _emblem(
     pygame.draw.polygon(picture, colour, corners)
 
 
-def _blank(aspect: float, colour: Colour) -> pygame.Surface:
-    picture = pygame.Surface((round(aspect * MASTER_PX), MASTER_PX), pygame.SRCALPHA)
-    # Shrinking mixes in the colour of clear pixels too, so give them a fitting one.
-    picture.fill((*_lit(colour, 0.85), 0))
-    return picture
+def _blank(aspect: float) -> pygame.Surface:
+    return pygame.Surface((round(aspect * MASTER_PX), MASTER_PX), pygame.SRCALPHA)
 
 
 def _trunk(picture: pygame.Surface, half_width: float, top: float) -> None:

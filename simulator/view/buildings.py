@@ -1,21 +1,23 @@
 """A town's buildings: which wall each column of pixels meets first, and what rises behind it."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import pygame
 
+from simulator.view import facades
+from simulator.view.bands import new_changes, paint_bands
+from simulator.view.compiling import Indices, Picture, Row, Table, between, compiled
 from simulator.view.facades import PARAPET_M, Facades
-from simulator.view.light import Colour, Floats, Lighting, within
-from simulator.view.raster import Bands, Tick, Whole, counting, fill_smoothly, in_256ths, scaled
-from simulator.view.sight import EYE_HEIGHT_M, Sight
+from simulator.view.light import Floats, Lighting, within
+from simulator.view.pixels import Pixels, Tick
+from simulator.view.sight import EYE_HEIGHT_M, Lens, Sight
 from simulator.view.walls import BAYS, D_M, HEIGHT_M, HIDDEN_BELOW_M, S_M, STYLE, TONE, town_walls
 
 REACH_M = 700.0
 FADING_M = 140.0
 NEAREST_M = 0.5
+COLUMNS_A_TICK = 576
 
 
 class Seen(NamedTuple):
@@ -25,55 +27,47 @@ class Seen(NamedTuple):
     the wall's start, and the height of the ground.
     """
 
-    walls: Floats
-    x_px: Floats  # left and right × walls
-    lines: Floats  # the three at x = 0, then their slopes × walls
+    walls: Table
+    x_px: Table  # left and right × walls
+    lines: Table  # the three at x = 0, then their slopes × walls
 
 
-class Houses(NamedTuple):
-    """Walls that are ready to be painted."""
+class Skyline(NamedTuple):
+    """For each column, the nearest wall, 1 / its depth (0 with none) and its roof's slope."""
 
-    walls_m: Floats  # each column's depth to the nearest
-    behind: list[list[float]]  # from far to near: depth, colour, left, right and four rows
-    front: Bands
-    columns: slice
-
-    def paint(self, surface: pygame.Surface, tick: Tick) -> None:
-        for _, ink, left, right, *rows in self.behind:
-            colour = int(ink) >> 16 & 255, int(ink) >> 8 & 255, int(ink) & 255
-            _paint_plain(surface, colour, left, right, rows)
-        tick()
-        self.front.paint(surface, self.columns.start, self.columns, tick)
-        tick()
-
-
-@lru_cache(maxsize=1)
-def _facades(lighting: Lighting) -> Facades:
-    """The windscreen and the mirror share them."""
-    return Facades(lighting)
+    front: Indices
+    nearness: Row
+    roof: Row
 
 
 class Buildings:
-    def __init__(self, lighting: Lighting, reach_m: float) -> None:
-        self._facades = _facades(lighting)
+    def __init__(self, lens: Lens, lighting: Lighting, reach_m: float) -> None:
+        self._facades = facades.facades_in(lighting)
         self._reach_m = lighting.reach_m(min(reach_m, REACH_M))
         self._walls: dict[float, Floats] = {}  # by their town's start
+        self._changes = new_changes(lens.height)
 
-    def prepare(self, sight: Sight, tick: Tick) -> Houses | None:
-        """None if no wall is in sight."""
+    def paint(self, picture: Pixels, sight: Sight, tick: Tick) -> Row | None:
+        """Gives each column's depth to the nearest wall, or None if no town is in sight."""
         if not (tables := list(self._near(sight))):
             return None
-        seen = _see(np.concatenate(tables, axis=1), sight)
-        front, nearness, behind, hidden = _nearest(seen, sight.lens.width)
-        columns = nearness.nonzero()[0]
-        if not len(columns):
+        seen, width = _see(np.concatenate(tables, axis=1), sight), sight.lens.width
+        if not seen.walls.size:
             return None
+        skyline = Skyline(np.zeros(width, np.int64), np.zeros(width), np.zeros(width))
+        _find_skyline(seen, skyline)
+        walls_m = 1 / np.maximum(skyline.nearness, 1e-9)
+        self._paint_behind(picture, sight, seen, skyline)
         tick()
-        plain = self._behind(sight, seen, behind, hidden)
-        tick()
-        bands = self._front(sight, seen, front, nearness, tick)
-        walls_m = 1 / np.maximum(nearness, 1e-9)
-        return Houses(walls_m, plain, bands, slice(int(columns[0]), int(columns[-1]) + 1))
+        bands = facades.count_bands(seen.walls[HEIGHT_M].max())
+        crests_px = sight.crest_px(walls_m)
+        for left in range(0, width, COLUMNS_A_TICK):
+            count = min(COLUMNS_A_TICK, width - left)
+            stacks = np.empty((count, bands + 1)), np.empty((count, bands), np.uint32)
+            _stack_fronts(*stacks, left, seen, skyline, crests_px, self._facades, sight.lens)
+            paint_bands(picture, left, *stacks, self._changes)
+            tick()
+        return walls_m
 
     def _near(self, sight: Sight) -> Iterator[Floats]:
         low_m, high_m = sight.stretch_m(-60, self._reach_m)
@@ -84,56 +78,14 @@ class Buildings:
                 walls = self._walls[town.start_m]
                 yield walls[:, slice(*walls[0].searchsorted([low_m, high_m]))]
 
-    def _front(self, sight: Sight, seen: Seen, front: Whole, nearness: Floats, tick: Tick) -> Bands:
-        lines = seen.lines.astype(np.float32).take(front, axis=1)
-        borders_px = np.arange(len(front), dtype=np.float32) + np.array([[0], [1]], np.float32)
-        sides = np.maximum(lines[0] + lines[3] * borders_px, 1e-5)
-        bays = (lines[1] + lines[4] * borders_px) / sides
-        height_m, style, tone = (
-            seen.walls[[HEIGHT_M, STYLE, TONE]].astype(np.float32).take(front, axis=1)
-        )
-        near = nearness.astype(np.float32)
-        z_m = 1 / np.maximum(near, 1e-5)
-        colours = self._facades.bands(style.astype(int), bays, tone, height_m, z_m)
-        fading = ((z_m > REACH_M - FADING_M) & (near > 0)).nonzero()[0]
-        opacity = within((REACH_M - z_m[fading]) / FADING_M, 0, 1)
-        colours[:, fading] = scaled(colours[:, fading], in_256ths(opacity))
-        tick()
-        ground = (lines[2] + lines[5] * borders_px[0]) * (near > 0)
-        edges_px = sight.y_px(ground + self._facades.edges_m(height_m) * near)
-        np.minimum(edges_px, sight.crest_px(z_m).astype(np.float32), out=edges_px)
-        return Bands(edges_px, colours, sight.lens.height)
-
-    def _behind(self, sight: Sight, seen: Seen, which: Whole, hidden: Floats) -> list[list[float]]:
-        """The plain upper parts of walls that rise over nearer roofs."""
-        x_px = within(seen.x_px[:, which], -1, sight.lens.width + 1)
-        lines, walls = seen.lines[:, which], seen.walls[:, which]
-        nearness, ground = lines[0] + lines[3] * x_px, lines[2] + lines[5] * x_px
-        z_m = 2 / (nearness[0] + nearness[1])
-        foot_m = np.maximum(walls[HIDDEN_BELOW_M], hidden * z_m)
-        top = sight.y_px(ground + (walls[HEIGHT_M] + PARAPET_M) * nearness)
-        foot = np.minimum(sight.y_px(ground + foot_m * nearness), sight.crest_px(z_m))
-        colours = self._facades.plain(walls[STYLE].astype(int), walls[TONE], z_m)
-        table = np.array([z_m, colours, *x_px, *np.maximum(top, -sight.lens.height), *foot])
-        shown = (z_m < REACH_M - FADING_M) & (x_px[1] - x_px[0] > 1) & (np.maximum(*foot) > 0)
-        return sorted(table[:, shown].T.tolist(), reverse=True)
-
-
-def _paint_plain(
-    surface: pygame.Surface,
-    colour: Colour,
-    left: float,
-    right: float,
-    rows: list[float],
-) -> None:
-    """`rows` has the left and right of the top, and then of the foot."""
-    if abs(rows[0] - rows[1]) < 1:
-        x0, x1, y0, y1 = round(left), round(right) - 1, max(round(rows[0]), 0), max(rows[2:])
-        if y0 <= y1:  # `fill` is several times slower on a narrow box
-            pygame.draw.polygon(surface, colour, ((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
-    else:
-        outline = [(left, rows[0]), (right, rows[1]), (right, rows[3]), (left, rows[2])]
-        fill_smoothly(surface, colour, [(int(x), int(y)) for x, y in outline])
+    def _paint_behind(self, picture: Pixels, sight: Sight, seen: Seen, skyline: Skyline) -> None:
+        x_px = within(seen.x_px, 0, sight.lens.width)
+        z_m = 1 / (seen.lines[0] + seen.lines[3] * (x_px[0] + x_px[1]) / 2)
+        far_first = np.argsort(-z_m)
+        walls = far_first[z_m[far_first] < REACH_M - FADING_M], z_m, sight.crest_px(z_m)
+        width = sight.lens.width
+        room = np.empty((width, 2)), np.empty((width, 1), np.uint32), self._changes
+        _paint_bare(picture, *walls, seen, skyline, self._facades, sight.lens, *room)
 
 
 def _see(walls: Floats, sight: Sight) -> Seen:
@@ -151,27 +103,81 @@ def _see(walls: Floats, sight: Sight) -> Seen:
     seen &= (x_px[1] > 0) & (x_px[0] < sight.lens.width)
     ends, x_px = ends[1:, :, seen], x_px[:, seen]
     slopes = (ends[:, 1] - ends[:, 0]) / wide_px[seen]
-    return Seen(walls[:, seen], x_px, np.concatenate([ends[:, 0] - slopes * x_px[0], slopes]))
+    lines = np.concatenate([ends[:, 0] - slopes * x_px[0], slopes])
+    return Seen(*map(np.ascontiguousarray, (walls[:, seen], x_px, lines)))
 
 
-def _nearest(seen: Seen, width_px: int) -> tuple[Whole, Floats, Whole, Floats]:
-    """Each column's nearest wall and 1 / its depth, or 0 with none.
+@compiled
+def _find_skyline(seen: Seen, skyline: Skyline) -> None:
+    width = len(skyline.front)
+    for wall in range(seen.walls.shape[1]):
+        if seen.walls[HIDDEN_BELOW_M, wall] > 0:
+            continue
+        left = between(seen.x_px[0, wall] + 0.5, 0, width)
+        for x in range(left, between(seen.x_px[1, wall] + 0.5, left, width)):
+            near = seen.lines[0, wall] + seen.lines[3, wall] * (x + 0.5)
+            if near > skyline.nearness[x]:
+                skyline.front[x], skyline.nearness[x] = wall, near
+                skyline.roof[x] = near * (seen.walls[HEIGHT_M, wall] + PARAPET_M - EYE_HEIGHT_M)
 
-    Then the walls that rise behind those, and the slope up to which each is hidden.
-    """
-    first, last = within(np.rint(seen.x_px), 0, width_px).astype(int)
-    upper_only = seen.walls[HIDDEN_BELOW_M] > 0
-    counts = (last - first) * ~upper_only
-    wall, column = np.arange(len(first)).repeat(counts), counting(first, counts)
-    middle_px = column + 0.5
-    nearness = seen.lines[0].repeat(counts) + seen.lines[3].repeat(counts) * middle_px
-    roof = nearness * (seen.walls[HEIGHT_M] + PARAPET_M - EYE_HEIGHT_M).repeat(counts)
-    nearest, front_roof, front = np.zeros(width_px), np.zeros(width_px), np.zeros(width_px, int)
-    np.maximum.at(nearest, column, nearness)
-    in_front = (nearness == nearest[column]).nonzero()[0]
-    front[column[in_front]], front_roof[column[in_front]] = wall[in_front], roof[in_front]
-    rising = (roof > front_roof[column]).nonzero()[0]
-    hidden = np.where(upper_only, 0, np.inf)
-    np.minimum.at(hidden, wall[rising], front_roof[column[rising]])
-    behind = np.isfinite(hidden).nonzero()[0]
-    return front, nearest, behind, hidden[behind]
+
+@compiled
+def _paint_bare(
+    picture: Picture,
+    order: Indices,
+    z_m: Row,
+    crests_px: Row,
+    seen: Seen,
+    skyline: Skyline,
+    looks: Facades,
+    lens: Lens,
+    edges_px: Table,
+    colours: Picture,
+    changes: Picture,
+) -> None:
+    """The upper parts of walls that rise over nearer roofs, without their windows."""
+    for wall in order:
+        walls, lines = seen.walls[:, wall], seen.lines[:, wall]
+        ink = facades.bare_wall(looks, int(walls[STYLE]), walls[TONE], z_m[wall])
+        left = between(seen.x_px[0, wall] + 0.5, 0, lens.width)
+        count = between(seen.x_px[1, wall] + 0.5, left, lens.width) - left
+        for column in range(count):
+            x, top = left + column, walls[HEIGHT_M] + PARAPET_M
+            near, ground = lines[0] + lines[3] * (x + 0.5), lines[2] + lines[5] * (x + 0.5)
+            # It reaches down to somewhat under the nearer roof.
+            foot = max(walls[HIDDEN_BELOW_M] * near, skyline.roof[x])
+            is_rising = skyline.front[x] != wall and (top - EYE_HEIGHT_M) * near > skyline.roof[x]
+            colours[column, 0] = ink if is_rising else 0
+            for edge, slope in enumerate((top * near, foot)):
+                y_px = lens.horizon_px - lens.focal_px * (ground + slope)
+                edges_px[column, edge] = min(y_px, crests_px[wall])
+        paint_bands(picture, left, edges_px[:count], colours[:count], changes)
+
+
+@compiled
+def _stack_fronts(
+    edges_px: Table,
+    colours: Picture,
+    left: int,
+    seen: Seen,
+    skyline: Skyline,
+    crests_px: Row,
+    looks: Facades,
+    lens: Lens,
+) -> None:
+    """Write the bands of the nearest walls, from the column `left` on."""
+    for column in range(len(colours)):
+        x, edges = left + column, edges_px[column]
+        walls, lines = seen.walls[:, skyline.front[x]], seen.lines[:, skyline.front[x]]
+        near = skyline.nearness[x]
+        z_m = 1 / max(near, 1e-5)
+        bays = (
+            (lines[1] + lines[4] * x) / max(lines[0] + lines[3] * x, 1e-5),
+            (lines[1] + lines[4] * (x + 1)) / max(lines[0] + lines[3] * (x + 1), 1e-5),
+        )
+        style, opacity = int(walls[STYLE]), min((REACH_M - z_m) / FADING_M, 1.0)
+        facades.stack_colours(colours[column], looks, style, bays, walls[TONE], z_m, opacity)
+        facades.stack_edges(edges, walls[HEIGHT_M])
+        foot_px = lens.horizon_px - lens.focal_px * (lines[2] + lines[5] * (x + 0.5))
+        for edge in range(len(edges)):
+            edges[edge] = min(foot_px - lens.focal_px * near * edges[edge], crests_px[x])

@@ -4,10 +4,16 @@ One bay of each style of house is painted beforehand at several degrees of blur,
 windows far off melts into a tint and does not flicker.
 """
 
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 
-from simulator.view.light import Colour, Floats, Lighting, mix, within
-from simulator.view.raster import BRIGHTEST_BAND, OPAQUE, Pixels, Whole, in_256ths, pack, scaled
+from simulator.view.bands import BRIGHTEST_BAND
+from simulator.view.compiling import Indices, Picture, PixelRow, Row, between, shared
+from simulator.view.light import Air, Colour, Floats, Lighting, mix
+from simulator.view.pixels import OPAQUE, Pixel, Pixels, in_256ths, opaque, pack, scaled
 from simulator.world.town import STOREY_M
 
 PLASTER = (
@@ -36,6 +42,7 @@ TRIM = (238, 235, 226)
 GLASS = (48, 60, 74)
 LAMPLIGHT = (246, 200, 124)
 LIT_SHARE = 0.34
+ROOMS = 4096  # after which the pattern of lit ones repeats
 STREET_LIGHT_ON_WALLS = 0.42
 
 STYLES = 16  # for each kind of town
@@ -46,7 +53,7 @@ BLURS = 10  # each twice the last; at the last, a whole bay is one tint
 WINDOW_EDGES_M = np.array([2.45, 1.0, 0.88])
 SHOP_EDGES_M = np.array([2.85, 2.4, 0.45, 0.0])
 PARAPET_M = 0.7  # above the top storey
-ROOF_EDGES_M = np.array([PARAPET_M, 0.38, 0.2], np.float32)[:, None]
+ROOF_EDGES_M = np.array([PARAPET_M, 0.38, 0.2])
 CORNICE, EAVES, WALL, WINDOW, SILL, FASCIA, SHOP, PLINTH, LIT_WINDOW, LIT_SHOP = range(10)
 
 
@@ -54,85 +61,108 @@ def style_of(paint: int, modern: bool, windows: bool) -> int:
     return paint % STYLES + STYLES * (modern + 2 * windows)
 
 
-class Facades:
-    def __init__(self, lighting: Lighting) -> None:
-        self._lighting = lighting
-        self._haze = pack(lighting.haze[None])[0]
-        bays = [self._paint_bay(style) for style in range(4 * STYLES)]
-        # A texel's kinds lie side by side, to be fetched from memory together.
-        self._texels = np.concatenate(bays, axis=1).T.copy()
-        self._plain = np.array([bay[WALL, 0] for bay in bays])
-        self._lit = np.random.default_rng(0).random(4096) < LIT_SHARE
-
-    def plain(self, style: Whole, tone: Floats, z_m: Floats) -> Pixels:
-        """The colours of bare walls."""
-        return self._through_air(self._plain[style], tone, z_m)
-
-    def edges_m(self, height_m: Floats) -> Floats:
-        """For each column, the heights of the edges from the top down."""
-        upper_m = (STOREY_M * _floors(height_m)[:, None] + WINDOW_EDGES_M).ravel()
-        below_m = np.concatenate([upper_m, SHOP_EDGES_M], dtype=np.float32)[:, None]
-        return np.concatenate([height_m + ROOF_EDGES_M, np.minimum(below_m, height_m + 0.1)])
-
-    def bands(
-        self, style: Whole, bays: Floats, tone: Floats, height_m: Floats, z_m: Floats
-    ) -> Pixels:
-        """The colours between those edges. `bays` has each column's two sides on its wall."""
-        across = np.abs(bays[1] - bays[0])
-        blur = within(np.log2(across * TEXELS + 1e-3) + 0.6, 0, BLURS - 1).astype(int)
-        texel = ((bays[0] + bays[1]) * (TEXELS / 2)).astype(int)
-        kinds = self._texels.take((style * BLURS + blur) * TEXELS + texel % TEXELS, axis=0)
-        kinds = self._through_air(kinds.T.copy(), tone, z_m)
-        floors = _floors(height_m)
-        order = [CORNICE, EAVES, WALL, *[WINDOW, SILL, WALL] * len(floors), FASCIA, SHOP, PLINTH]
-        colours = kinds[order]
-        if self._lighting.dark:
-            room = texel // TEXELS + 61 * style
-            lit = self._lit.take(room + 397 * floors[:, None], mode="wrap")
-            np.copyto(colours[3:-3:3], kinds[LIT_WINDOW], where=lit)
-            np.copyto(colours[-2], kinds[LIT_SHOP], where=self._lit.take(room // 2, mode="wrap"))
-        return colours
-
-    def _through_air(self, colours: Pixels, tone: Floats, z_m: Floats) -> Pixels:
-        clear = self._lighting.clearness(z_m)
-        haze = scaled(self._haze, in_256ths(1 - clear))
-        return scaled(colours, in_256ths(clear * tone)) + haze | OPAQUE
-
-    def _paint_bay(self, style: int) -> Pixels:
-        """Each kind of band × each blur's texels."""
-        number, modern, windows = style % STYLES, style // STYLES % 2, style >= 2 * STYLES
-        wall = np.array((CONCRETE if modern else PLASTER)[number % len(PLASTER)], np.float32)
-        wood = WOODWORK[number % len(WOODWORK)]
-        glass = mix(GLASS, self._lighting.haze, 0.16)
-        window_m = 2.2 if modern else 1.0
-        shutters = [(window_m + 1.0, wood)] * (number % 3 == 0 and not modern)
-        window = [*shutters, (window_m + 0.16, TRIM), (window_m, glass), (0.07, TRIM)]
-        shop = [(BAY_M - 0.9, wood), (BAY_M - 1.1, glass), (0.07, wood)]
-        kinds: dict[int, tuple[Colour | Floats, list]] = {
-            CORNICE: (0.7 * wall if modern else TILES, []),
-            EAVES: (0.62 * wall, []),
-            WALL: (wall, []),
-            WINDOW: (wall, window),
-            SILL: (wall, [(window_m + 0.36, TRIM)]),
-            FASCIA: (wood if windows and number % 4 else 0.9 * wall, []),
-            SHOP: (0.9 * wall, shop),
-            PLINTH: (0.66 * wall, []),
-        }
-        light = self._lighting.falling(0.0, STREET_LIGHT_ON_WALLS)
-        painted = [
-            _stripes(ground, stripes * windows) * light for ground, stripes in kinds.values()
-        ]
-        for kind, width_m, strength in ((WINDOW, window_m, 0.8), (SHOP, BAY_M - 1.1, 0.55)):
-            panes = _stripes((0, 0, 0), [(width_m, LAMPLIGHT), (0.07, (0, 0, 0))] * windows)
-            # Which rooms are lit would flicker where a bay is narrower than a pixel.
-            panes[-2 * TEXELS :] *= 0.5
-            painted.append(painted[kind] + strength * self._lighting.dark**0.4 * panes)
-        return pack(np.minimum(painted, BRIGHTEST_BAND))
+class Facades(NamedTuple):
+    texels: Picture  # a row for each style, blur and texel, with each kind of band
+    lit: Indices  # whether each room is
+    air: Air
 
 
-def _floors(height_m: Floats) -> Whole:
-    """The upper floors of the tallest wall, from the top down."""
-    return np.arange(round(float(height_m.max()) / STOREY_M) - 1, 0, -1)
+@lru_cache(maxsize=1)
+def facades_in(lighting: Lighting) -> Facades:
+    """The windscreen and the mirror share them."""
+    bays = [_paint_bay(style, lighting) for style in range(4 * STYLES)]
+    lit = np.random.default_rng(0).random(ROOMS) < LIT_SHARE * (lighting.dark > 0)
+    return Facades(np.concatenate(bays, axis=1).T.copy(), lit.astype(np.int64), lighting.air)
+
+
+def count_bands(height_m: float) -> int:
+    """How many a wall of this height has."""
+    return len(ROOF_EDGES_M) + len(WINDOW_EDGES_M) * max(round(height_m / STOREY_M) - 1, 0) + 3
+
+
+@shared
+def bare_wall(facades: Facades, style: int, tone: float, z_m: float) -> Pixel:
+    share, haze = _through_air(facades.air, tone, z_m, 1.0)
+    return np.uint32(scaled(facades.texels[style * BLURS * TEXELS, WALL] & ~OPAQUE, share) + haze)
+
+
+@shared
+def stack_edges(edges_m: Row, height_m: float) -> None:
+    """Write the heights of a column's edges. A low wall's spare floors have no height."""
+    floors = (len(edges_m) - 7) // 3
+    for edge in range(3):
+        edges_m[edge] = height_m + ROOF_EDGES_M[edge]
+        for floor in range(floors):
+            above_m = STOREY_M * (floors - floor) + WINDOW_EDGES_M[edge]
+            edges_m[3 + 3 * floor + edge] = min(above_m, height_m + 0.1)
+    for edge in range(4):
+        edges_m[3 + 3 * floors + edge] = SHOP_EDGES_M[edge]
+
+
+@shared
+def stack_colours(
+    colours: PixelRow,
+    facades: Facades,
+    style: int,
+    bays: tuple[float, float],
+    tone: float,
+    z_m: float,
+    opacity: float,
+) -> None:
+    """Write the colours between those edges. `bays` has the column's two sides on its wall."""
+    blur = between(math.log2(abs(bays[1] - bays[0]) * TEXELS + 1e-3) + 0.6, 0, BLURS - 1)
+    texel = between((bays[0] + bays[1]) * (TEXELS / 2), 0, ROOMS * TEXELS)
+    kinds = facades.texels[(style * BLURS + blur) * TEXELS + texel % TEXELS]
+    room, floors = texel // TEXELS + 61 * style, (len(colours) - 6) // 3
+    colours[0], colours[1], colours[2] = kinds[CORNICE], kinds[EAVES], kinds[WALL]
+    for floor in range(floors):
+        is_lit = facades.lit[(room + 397 * (floors - floor)) % ROOMS]
+        colours[3 + 3 * floor] = kinds[LIT_WINDOW if is_lit else WINDOW]
+        colours[4 + 3 * floor], colours[5 + 3 * floor] = kinds[SILL], kinds[WALL]
+    shop = LIT_SHOP if facades.lit[room // 2 % ROOMS] else SHOP
+    colours[-3], colours[-2], colours[-1] = kinds[FASCIA], kinds[shop], kinds[PLINTH]
+    share, haze = _through_air(facades.air, tone, z_m, opacity)
+    for band in range(len(colours)):
+        colours[band] = (scaled(colours[band], share) & ~OPAQUE) + haze
+
+
+@shared
+def _through_air(air: Air, tone: float, z_m: float, opacity: float) -> tuple[int, Pixel]:
+    """The 256ths of a colour that arrive, and the haze to add, which brings the alpha."""
+    clear = math.exp(-z_m * air.extinction)
+    red, green, blue = air.haze
+    haze = opaque(red * (1 - clear), green * (1 - clear), blue * (1 - clear))
+    return in_256ths(clear * tone * opacity), scaled(haze, in_256ths(opacity))
+
+
+def _paint_bay(style: int, lighting: Lighting) -> Pixels:
+    """Each kind of band × each blur's texels."""
+    number, modern, windows = style % STYLES, style // STYLES % 2, style >= 2 * STYLES
+    wall = np.array((CONCRETE if modern else PLASTER)[number % len(PLASTER)], np.float32)
+    wood = WOODWORK[number % len(WOODWORK)]
+    glass = mix(GLASS, lighting.haze, 0.16)
+    window_m = 2.2 if modern else 1.0
+    shutters = [(window_m + 1.0, wood)] * (number % 3 == 0 and not modern)
+    window = [*shutters, (window_m + 0.16, TRIM), (window_m, glass), (0.07, TRIM)]
+    shop = [(BAY_M - 0.9, wood), (BAY_M - 1.1, glass), (0.07, wood)]
+    kinds: dict[int, tuple[Colour | Floats, list]] = {
+        CORNICE: (0.7 * wall if modern else TILES, []),
+        EAVES: (0.62 * wall, []),
+        WALL: (wall, []),
+        WINDOW: (wall, window),
+        SILL: (wall, [(window_m + 0.36, TRIM)]),
+        FASCIA: (wood if windows and number % 4 else 0.9 * wall, []),
+        SHOP: (0.9 * wall, shop),
+        PLINTH: (0.66 * wall, []),
+    }
+    light = lighting.falling(0.0, STREET_LIGHT_ON_WALLS)
+    painted = [_stripes(ground, stripes * windows) * light for ground, stripes in kinds.values()]
+    for kind, width_m, strength in ((WINDOW, window_m, 0.8), (SHOP, BAY_M - 1.1, 0.55)):
+        panes = _stripes((0, 0, 0), [(width_m, LAMPLIGHT), (0.07, (0, 0, 0))] * windows)
+        # Which rooms are lit would flicker where a bay is narrower than a pixel.
+        panes[-2 * TEXELS :] *= 0.5
+        painted.append(painted[kind] + strength * lighting.dark**0.4 * panes)
+    return pack(np.minimum(painted, BRIGHTEST_BAND))
 
 
 def _stripes(ground: Colour | Floats, stripes: list) -> Floats:

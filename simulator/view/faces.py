@@ -1,95 +1,155 @@
-"""The faces of shapes as the eye sees them: turned, cut to the view and shaded, all at once."""
+"""A shape as the eye sees it: its faces turned, cut to the view, shaded and painted."""
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from simulator.view.light import Floats, Lighting, mix, within
-from simulator.view.meshes import DETAILS_M, Material, Solid
-from simulator.view.raster import Whole
-from simulator.view.sight import NEAREST_M, Placed, Sight
+from simulator.view.compiling import Picture, Row, Table, between, shared
+from simulator.view.glows import DAYLIGHT_STRENGTH, add_halo, halo_radius_px
+from simulator.view.light import HEADLIGHT, STREET_LIGHT, Air, headlights
+from simulator.view.meshes import GLOWS, MATERIAL, NORMAL, SIZE_M, TONE
+from simulator.view.pixels import Pixel, in_256ths, opaque, scaled
+from simulator.view.polygons import Box, Layer, add_polygon, lay
+from simulator.view.sight import NEAREST_M, Lens
 
-LEAST_DETAIL_PX = 3.0  # a level of detail is left out once its largest part is this small
-PASSING_M = 2.0
+LEAST_DETAIL_PX = 1.5
+GLOSS, SHINING, GLOW_M = 3, 4, 5  # in a palette's row, after the colour
 
-
-class Faces(NamedTuple):
-    """The faces that are turned to the eye, in painting order."""
-
-    owner: Whole
-    corners_m: Floats  # x, y and z × 4 corners × faces
-    normal: Floats  # x, y and z × faces
-    tone: Floats
-    finish: Floats  # a palette's row for each
+Point = tuple[float, float, float]
 
 
-def facing(solids: Sequence[Solid], placed: Placed, sight: Sight) -> Faces:
-    way = sight.lens.way
-    least_m = placed.z_m * LEAST_DETAIL_PX / sight.lens.focal_px
-    levels = np.searchsorted(DETAILS_M[1:], least_m).tolist()
-    meshes = [solid.mesh.levels[level] for solid, level in zip(solids, levels, strict=True)]
-    owner = np.repeat(np.arange(len(solids)), [mesh.shape[1] for mesh in meshes])
-    turns_rad = np.array([solid.heading_rad for solid in solids], float) + placed.heading_rad
-    turns_rad[np.isnan(turns_rad)] = 0
-    poses = np.array([np.cos(turns_rad), np.sin(turns_rad), *placed[:3]], np.float32)
-    table = np.concatenate(meshes, axis=1)
+class Pose(NamedTuple):
+    """Where a shape stands, seen from the eye, how it is turned, and how it shows."""
 
-    def turned(x: Floats, y: Floats, z: Floats, pose: Floats) -> Floats:
-        return np.array([x * pose[0] + z * pose[1], y, way * (z * pose[0] - x * pose[1])])
-
-    pose = poses.take(owner, axis=1)
-    normal = turned(table[12], table[13], table[14], pose)
-    first_m = turned(table[0], table[4], table[8], pose) + pose[2:]
-    kept = np.flatnonzero((normal * first_m).sum(axis=0) < 0)
-    table, pose = table.take(kept, axis=1), pose.take(kept, axis=1)
-    corners_m = turned(table[0:4], table[4:8], table[8:12], pose) + pose[2:, None]
-    shown = np.flatnonzero(_cut_to_view(corners_m, sight))
-    owner = owner[kept[shown]]
-    palettes = np.concatenate([solid.palette for solid in solids])
-    finish = palettes[owner * len(Material) + table[16, shown].astype(int)]
-    finish[:, 5] *= table[17, shown]
-    return Faces(owner, corners_m[..., shown], normal[:, kept[shown]], table[15, shown], finish)
+    x_m: float
+    y_m: float
+    z_m: float
+    cos: float
+    sin: float
+    opacity: float
+    street: float  # how strongly the street lamps light it
 
 
-def _cut_to_view(corners_m: Floats, sight: Sight) -> np.ndarray:
-    """Pull corners that are beside or behind the eye along their edges into view.
-
-    Gives which faces have anything left.
-    """
-    x_m, _, z_m = corners_m
-    if not z_m.size or z_m.min() > PASSING_M:
-        return np.ones(x_m.shape[1], bool)
-    slope = 0.6 * sight.lens.width / sight.lens.focal_px
-    left = np.ones(x_m.shape[1], bool)
-    for side in (0, -1, 1):
-        inside_m = slope * z_m + side * x_m if side else z_m - NEAREST_M
-        left &= inside_m.max(axis=0) > 0
-        # Only a face that passes the eye reaches so far out of the picture that it matters.
-        cut = np.flatnonzero(left & (inside_m.min(axis=0) < 0) & (z_m.min(axis=0) < PASSING_M))
-        if len(cut):
-            corners_m[..., cut] = _pulled(corners_m[..., cut], inside_m[:, cut])
-    return left & (z_m.min(axis=0) > 0)
+@shared
+def seen_from_eye(x_m: float, y_m: float, z_m: float, pose: Pose, way: int) -> Point:
+    right_m, away_m = x_m * pose.cos + z_m * pose.sin, way * (z_m * pose.cos - x_m * pose.sin)
+    return pose.x_m + right_m, pose.y_m + y_m, pose.z_m + away_m
 
 
-def _pulled(corners_m: Floats, inside_m: Floats) -> Floats:
-    order = np.arange(4)[:, None]
-    before, after = (order - 1) % 4, (order + 1) % 4
-    towards = np.where(inside_m[before[:, 0]] > inside_m[after[:, 0]], before, after)
-    face = np.arange(inside_m.shape[1])
-    towards = np.where(inside_m[towards, face] > 0, towards, inside_m.argmax(axis=0))
-    share = np.maximum(-inside_m, 0) / np.maximum(inside_m[towards, face] - inside_m, 1e-6)
-    return corners_m + share * (corners_m[:, towards, face] - corners_m)
+@shared
+def in_picture(point: Point, lens: Lens) -> tuple[float, float]:
+    px_per_m = lens.focal_px / point[2]
+    return lens.width / 2 + point[0] * px_per_m, lens.horizon_px - point[1] * px_per_m
 
 
-def shade(faces: Faces, street: Floats, sight: Sight, lighting: Lighting) -> Floats:
-    x_m, y_m, z_m = faces.corners_m.sum(axis=1) / 4
-    right, up, away = faces.normal
-    own, (gloss, shining) = faces.finish[:, :3], faces.finish[:, 3:5].T
-    lit = faces.tone * (0.76 + 0.26 * up - 0.09 * right - 0.1 * away)
-    beam = lighting.headlights(0.8 * x_m, z_m * sight.lens.way) * (0.5 - 0.4 * away)
-    light = lighting.falling(beam / (1 + np.maximum(y_m, 0) ** 2), street)
-    colours = own * lit[:, None] * np.minimum(light, 1)
-    colours = mix(colours, lighting.haze, gloss * within(0.2 + up, 0, 1))
+@shared
+def paint_shape(
+    picture: Picture,
+    faces: Table,
+    palette: Table,
+    pose: Pose,
+    lens: Lens,
+    air: Air,
+    box: Box,
+    walls_m: Row,
+    layer: Layer,
+) -> None:
+    least_m = LEAST_DETAIL_PX * pose.z_m / lens.focal_px
+    for index in range(len(faces) - 1, -1, -1):
+        face = faces[index]
+        if face[SIZE_M] >= least_m and _is_facing(face, pose, lens.way):
+            count = _outline(face, pose, lens, layer.corners)
+            ink = _ink(face, palette[int(face[MATERIAL])], pose, lens.way, air)
+            add_polygon(layer, count, ink, box)
+    lay(layer, picture, box, in_256ths(pose.opacity), pose.z_m, walls_m)
+
+
+@shared
+def paint_halos(
+    picture: Picture,
+    faces: Table,
+    palette: Table,
+    pose: Pose,
+    lens: Lens,
+    air: Air,
+    lowest_px: float,
+    walls_m: Row,
+) -> None:
+    box = Box(0, 0, lens.width, between(lowest_px, 0, lens.height))
+    strength = pose.opacity * (DAYLIGHT_STRENGTH + (1 - DAYLIGHT_STRENGTH) * air.dark)
+    for index in range(len(faces)):
+        face = faces[index]
+        finish = palette[int(face[MATERIAL])]
+        if finish[GLOW_M] and face[GLOWS] and _is_facing(face, pose, lens.way):
+            middle = _middle(face, pose, lens.way)
+            if middle[2] > NEAREST_M:
+                share = in_256ths(strength * math.exp(-0.5 * middle[2] * air.extinction))
+                light = scaled(opaque(finish[0], finish[1], finish[2]), share)
+                x_px, y_px = in_picture(middle, lens)
+                radius_px = halo_radius_px(finish[GLOW_M], middle[2], lens.focal_px)
+                add_halo(picture, x_px, y_px, radius_px, light, box, pose.z_m, walls_m)
+
+
+@shared
+def _corner(face: Row, corner: int, pose: Pose, way: int) -> Point:
+    return seen_from_eye(face[3 * corner], face[3 * corner + 1], face[3 * corner + 2], pose, way)
+
+
+@shared
+def _middle(face: Row, pose: Pose, way: int) -> Point:
+    x_m, y_m = face[0] + face[3] + face[6] + face[9], face[1] + face[4] + face[7] + face[10]
+    return seen_from_eye(x_m / 4, y_m / 4, (face[2] + face[5] + face[8] + face[11]) / 4, pose, way)
+
+
+@shared
+def _normal(face: Row, pose: Pose, way: int) -> Point:
+    x_m, y_m, z_m = seen_from_eye(face[NORMAL], face[NORMAL + 1], face[NORMAL + 2], pose, way)
+    return x_m - pose.x_m, y_m - pose.y_m, z_m - pose.z_m
+
+
+@shared
+def _is_facing(face: Row, pose: Pose, way: int) -> bool:
+    right, up, away = _normal(face, pose, way)
+    x_m, y_m, z_m = _corner(face, 0, pose, way)
+    return right * x_m + up * y_m + away * z_m < 0
+
+
+@shared
+def _outline(face: Row, pose: Pose, lens: Lens, corners: Table) -> int:
+    """Write the corners of what is in front of the eye, and count them."""
+    count, before = 0, _corner(face, 3, pose, lens.way)
+    for corner in range(4):
+        point = _corner(face, corner, pose, lens.way)
+        if (before[2] > NEAREST_M) != (point[2] > NEAREST_M):
+            share = (NEAREST_M - before[2]) / (point[2] - before[2])
+            x_m = before[0] + share * (point[0] - before[0])
+            y_m = before[1] + share * (point[1] - before[1])
+            corners[count, 0], corners[count, 1] = in_picture((x_m, y_m, NEAREST_M), lens)
+            count += 1
+        if point[2] > NEAREST_M:
+            corners[count, 0], corners[count, 1] = in_picture(point, lens)
+            count += 1
+        before = point
+    return count
+
+
+@shared
+def _ink(face: Row, finish: Row, pose: Pose, way: int, air: Air) -> Pixel:
+    x_m, y_m, z_m = _middle(face, pose, way)
+    right, up, away = _normal(face, pose, way)
+    tone = face[TONE] * (0.76 + 0.26 * up - 0.09 * right - 0.1 * away)
+    beam = headlights(0.8 * x_m, z_m * way, air.dark) * (0.5 - 0.4 * away)
+    beam /= 1 + max(y_m, 0.0) ** 2
+    gloss, shining = finish[GLOSS] * min(max(0.2 + up, 0.0), 1.0), finish[SHINING]
     # A lamp shows through fog from further off than the shape that bears it.
-    return lighting.hazed(mix(colours, own, shining), z_m * (1 - 0.5 * shining))
+    clear = math.exp(-max(z_m, 0.0) * (1 - 0.5 * shining) * air.extinction)
+    ink = np.uint32(255)
+    for channel in range(3):
+        lamps = beam * HEADLIGHT[channel] + pose.street * air.dark**2 * STREET_LIGHT[channel]
+        own, haze = finish[channel], air.haze[channel]
+        colour = own * tone * min(air.ambient[channel] + lamps, 1.0)
+        colour += gloss * (haze - colour)
+        colour += shining * (own - colour)
+        ink = np.uint32(ink << 8 | between(haze + clear * (colour - haze) + 0.5, 0, 255))
+    return ink

@@ -1,20 +1,19 @@
 """The ground, a row of pixels at a time: its surface, its markings, then light and haze."""
 
 import numpy as np
-import pygame
+from numpy.typing import NDArray
 
 from scenarios import driving
 from simulator.view import surfaces
-from simulator.view.light import HEADLIGHT, Floats, Lighting, within
+from simulator.view.compiling import Indices, Picture, PixelRow, Row, between, compiled
+from simulator.view.light import HEADLIGHT, Floats, Lighting, headlights, within
 from simulator.view.markings import Markings
-from simulator.view.raster import Pixels, Tick, Whole, as_surface, lay, pack
+from simulator.view.pixels import Pixels, Tick, added, blended, in_256ths, lit, over, pack
 from simulator.view.sight import EYE_HEIGHT_M, SEAT_OFFSET_M, Lens, Rows, Sight
 from simulator.world.layout import Layout
 from simulator.world.town import STREET_HALF_M
 
-PIXELS_AT_ONCE = 60_000  # few enough to stay in the processor's cache
 FRACTION_BITS = 16
-UNSEEN_HAZE = 6  # in 255; leaving it out spares most rows
 
 
 class Ground:
@@ -23,60 +22,39 @@ class Ground:
         self._lighting = lighting
         self._texels = surfaces.ground_texels(road)
         self._markings = Markings(Layout(road))
-        self._haze = pack(
-            lighting.haze, np.interp(range(256), [UNSEEN_HAZE, 24, 255], [0, 24 / 255, 1])
-        )
-        self._pairs = np.arange((lens.width + 1) // 2)
-        self._pixels = np.empty((lens.height, 2 * len(self._pairs)), np.uint32)
-        self._wash = np.empty_like(self._pixels)
+        self._haze = pack(lighting.haze, np.arange(256) / 255)
         # Else the slices of the surface would show as bands near the car.
         self._jitter = np.random.default_rng(0).random(lens.height)
         self._beams = _beams(lens, lighting, Layout(road).side) if lighting.dark else None
 
-    def draw(self, surface: pygame.Surface, sight: Sight, rows: Rows, tick: Tick) -> None:
-        top = int(rows.top_px)
-        pixels = self._pixels[top:]
+    def draw(self, picture: Pixels, sight: Sight, rows: Rows, tick: Tick) -> None:
+        """The sky must be there down to the first of the rows."""
+        top, lighting = int(rows.top_px), self._lighting
+        pixels, sky = picture[top:], picture[top].copy()
         s_m, z_m = _middles(rows.s_m), _middles(rows.z_m)
-        self._paint_surface(pixels, sight, rows, tick)
-        self._markings.paint(pixels, sight, rows, tick)
-        if self._beams:
-            self._light(pixels, self._beams, sight.street_light(s_m), top)
+        self._paint_surface(pixels, sight, rows)
+        tick()
+        self._markings.paint(pixels, sight, rows)
+        if self._beams is not None:
+            lamps = lighting.falling(0.0, sight.street_light(s_m)) - lighting.ambient
+            _light(pixels, self._beams[top:], pack(255 * lamps))
             tick()
-        thickness = (255.5 - 255 * self._lighting.clearness(z_m)).astype(int)
-        haze = self._haze[thickness[thickness > UNSEEN_HAZE]]
-        lay(as_surface(pixels), self._wash_of(haze), (0, 0))
-        skyline = pixels[0].view(np.uint8)
-        skyline[:] = skyline * (top + 1 - rows.top_px)
-        lay(surface, pixels, (0, top))
+        haze = self._haze.take((255.5 - 255 * lighting.clearness(z_m)).astype(int), mode="clip")
+        _veil(pixels, haze, sky, rows.top_px - top)
 
-    def _paint_surface(self, pixels: Pixels, sight: Sight, rows: Rows, tick: Tick) -> None:
+    def _paint_surface(self, pixels: Pixels, sight: Sight, rows: Rows) -> None:
         m_per_px = _middles(rows.z_m * np.cos(rows.heading_rad)) / self._lens.focal_px
-        left_m = sight.d_m + (1 - _middles(rows.x_px)) * m_per_px
+        left_m = sight.d_m + (0.5 - _middles(rows.x_px)) * m_per_px
         right_m = left_m + pixels.shape[1] * m_per_px
-        needed = np.maximum(np.abs(left_m), np.abs(right_m)) / surfaces.FINEST_HALF_SPAN_M
-        scale = within(np.ceil(np.log2(1.01 * needed)), 0, surfaces.SCALES - 1).astype(int)
-        texels_per_m = (
-            surfaces.TEXELS
-            / 2
-            / surfaces.FINEST_HALF_SPAN_M
-            / np.maximum(2.0**scale, 1.01 * needed)
-        )
+        needed = 1.01 * np.maximum(np.abs(left_m), np.abs(right_m)) / surfaces.FINEST_HALF_SPAN_M
+        scale = within(np.ceil(np.log2(needed)), 0, surfaces.SCALES - 1).astype(int)
+        half_span_m = surfaces.FINEST_HALF_SPAN_M * np.maximum(2.0**scale, needed)
+        texels_per_m = surfaces.TEXELS / 2 / half_span_m
         slices = scale * surfaces.SLICES + self._slices(sight, _middles(rows.s_m))
-        first = (slices + 0.5) * surfaces.TEXELS + left_m * texels_per_m
-        start = (first * 2**FRACTION_BITS).astype(np.int64)[:, None]
-        stride = (2 * m_per_px * texels_per_m * 2**FRACTION_BITS).astype(np.int64)[:, None]
-        pairs = pixels.view(np.uint64)
-        at_once = PIXELS_AT_ONCE // pixels.shape[1]
-        for batch, row in enumerate(range(0, len(pixels), at_once)):
-            some = slice(row, row + at_once)
-            places = stride[some] * self._pairs
-            places += start[some]
-            places >>= FRACTION_BITS
-            self._texels.take(places, out=pairs[some], mode="clip")
-            if batch % 5 == 4:
-                tick()
+        firsts = surfaces.TEXELS / 2 + left_m * texels_per_m
+        _stretch(pixels, self._texels, slices, firsts, m_per_px * texels_per_m)
 
-    def _slices(self, sight: Sight, s_m: Floats) -> Whole:
+    def _slices(self, sight: Sight, s_m: Floats) -> NDArray[np.int64]:
         along = np.floor(s_m / surfaces.SLICE_M + self._jitter[-len(s_m) :]).astype(int)
         slices = along % surfaces.HIGHWAY_SLICES
         low_m, high_m = s_m.min(), s_m.max()
@@ -88,35 +66,55 @@ class Ground:
                 slices[to_street_m < STREET_HALF_M] = surfaces.STREET_SLICE
         return slices
 
-    def _light(self, pixels: Pixels, beams: pygame.Surface, street: Floats, top: int) -> None:
-        light = beams.subsurface(0, top, beams.width, len(pixels))
-        if street.any():
-            lamps = pack(255 * (self._lighting.falling(0.0, street) - self._lighting.ambient))
-            both = as_surface(self._wash_of(lamps))
-            both.blit(light, (0, 0), None, pygame.BLEND_RGB_ADD)
-            light = both
-        as_surface(pixels).blit(light, (0, 0), None, pygame.BLEND_RGB_MULT)
 
-    def _wash_of(self, row_colours: Pixels) -> Pixels:
-        wash = self._wash[: max(len(row_colours), 1)]
-        wash[:] = row_colours[:, None] if len(row_colours) else 0
-        return wash
+@compiled
+def _stretch(pixels: Picture, texels: Picture, slices: Indices, firsts: Row, strides: Row) -> None:
+    """Fill each row from its slice: from a first texel on, and so many further with each pixel."""
+    one, last = 1 << FRACTION_BITS, (texels.shape[1] << FRACTION_BITS) - 1
+    for y in range(len(pixels)):
+        row, source = pixels[y], texels[between(slices[y], 0, len(texels) - 1)]
+        place = between(firsts[y] * one, 0, last)
+        stride = between(strides[y] * one, 0, (last - place) // len(row))
+        for x in range(len(row)):
+            row[x] = source[np.uint64(place + stride * x) >> np.uint64(FRACTION_BITS)]
+
+
+@compiled
+def _light(pixels: Picture, beams: Picture, lamps: PixelRow) -> None:
+    for y in range(len(pixels)):
+        row, beam, lamp = pixels[y], beams[y], lamps[y]
+        for x in range(len(row)):
+            row[x] = lit(row[x], added(beam[x], lamp))
+
+
+@compiled
+def _veil(pixels: Picture, haze: PixelRow, sky: PixelRow, sky_share: float) -> None:
+    """Lay each row's haze over it, and give the sky its share of the first."""
+    for y in range(len(pixels)):
+        row, veil = pixels[y], haze[y]
+        for x in range(len(row)):
+            row[x] = over(veil, row[x])
+    share = in_256ths(sky_share)
+    for x in range(len(sky)):
+        pixels[0, x] = blended(pixels[0, x], sky[x], share)
 
 
 def _middles(edges: Floats) -> Floats:
     return (edges[:-1] + edges[1:]) / 2
 
 
-def _beams(lens: Lens, lighting: Lighting, side: int) -> pygame.Surface:
+def _beams(lens: Lens, lighting: Lighting, side: int) -> Pixels:
     """The sky's light and the headlights' on level ground. They move with the car."""
     first = int(lens.horizon_px) + 1
     below_px = np.arange(first, lens.height, dtype=np.float32)[:, None] + 0.5 - lens.horizon_px
     ahead_m = lens.focal_px * EYE_HEIGHT_M / below_px
     across_px = np.arange(lens.width, dtype=np.float32) - lens.width / 2
     right_m = across_px * ahead_m / lens.focal_px - side * SEAT_OFFSET_M
-    left, right = (lighting.headlights(right_m + at_m, ahead_m * lens.way) for at_m in (-0.7, 0.7))
+    left, right = (
+        headlights(right_m + at_m, ahead_m * lens.way, lighting.dark) for at_m in (-0.7, 0.7)
+    )
     light = lighting.ambient + np.tanh(0.62 * (left + right))[..., None] * HEADLIGHT
     grain = np.random.default_rng(0).random((*right_m.shape, 1), np.float32) - 0.5
     pixels = np.full((lens.height, lens.width), pack(255 * lighting.ambient[None]))
     pixels[first:] = pack(255 * light + grain)
-    return as_surface(pixels)
+    return pixels

@@ -1,12 +1,13 @@
 """How light and air colour what is seen: sun, headlights, street lamps, haze and fog."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scenarios import display
+from simulator.view.compiling import shared
 
 Floats = NDArray[np.floating]
 Colour = tuple[int, int, int]
@@ -63,6 +64,15 @@ HOURS = {
 }
 
 
+class Air(NamedTuple):
+    """What compiled code needs of the lighting."""
+
+    dark: float
+    extinction: float  # in a metre
+    ambient: tuple[float, float, float]
+    haze: tuple[float, float, float]
+
+
 class Lighting:
     """Colours are arrays with red, green and blue on the last axis, from 0 to 255."""
 
@@ -76,20 +86,15 @@ class Lighting:
         self.overcast = 1 - math.exp(-14 * settings.fog)
         self.ambient = np.array(hour.ambient, np.float32)
         self.haze = mix(hour.haze, hour.fog, self.overcast)
+        extinction = EXTINCTION_AT_VISIBILITY / self.visibility_m
+        self.air = Air(self.dark, extinction, hour.ambient, tuple(self.haze.tolist()))
 
     def clearness(self, distance_m: ArrayLike) -> Floats:
         """The share of a colour that comes through the air."""
-        return np.exp(np.multiply(distance_m, -EXTINCTION_AT_VISIBILITY / self.visibility_m))
+        return np.exp(np.multiply(distance_m, -self.air.extinction))
 
     def hazed(self, colours: Floats, distance_m: ArrayLike) -> Floats:
         return self.haze + (colours - self.haze) * self.clearness(distance_m)[..., None]
-
-    def headlights(self, right_m: Floats | float, ahead_m: Floats) -> Floats:
-        """The strength of the dipped beams near the ground, up to about 1."""
-        spread_m = 1.3 + 0.17 * np.abs(ahead_m)
-        across = np.exp(-((right_m / spread_m) ** 2))
-        along = within(ahead_m / 7, 0, 1) / (1 + (ahead_m / 42) ** 2)
-        return 1.1 * self.dark**2 * across * along
 
     def falling(self, beam: ArrayLike, street: ArrayLike) -> Floats:
         """All light on a place, as a factor on its colour."""
@@ -99,6 +104,15 @@ class Lighting:
     def reach_m(self, most_m: float) -> float:
         """How far it is worth drawing."""
         return min(most_m, 1.7 * self.visibility_m)
+
+
+@shared
+def headlights(right_m: Any, ahead_m: Any, dark: float) -> Any:
+    """The strength of the dipped beams near the ground, up to about 1, at one place or many."""
+    spread_m = 1.3 + 0.17 * np.abs(ahead_m)
+    across = np.exp(-((right_m / spread_m) ** 2))
+    along = np.minimum(np.maximum(ahead_m / 7, 0), 1) / (1 + (ahead_m / 42) ** 2)
+    return 1.1 * dark**2 * across * along
 
 
 def within(values: Floats, low: ArrayLike, high: ArrayLike) -> Floats:

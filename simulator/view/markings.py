@@ -1,35 +1,24 @@
 """The paint on the road. Each pixel gets the share of it that is covered, so nothing shimmers."""
 
-import numpy as np
-import pygame
+import math
+from typing import Any
 
+import numpy as np
+
+from simulator.view.compiling import Picture, Row, Table, between, compiled, shared
 from simulator.view.light import Floats, within
-from simulator.view.raster import (
-    OPAQUE,
-    Pixels,
-    Tick,
-    Whole,
-    as_surface,
-    counting,
-    covered,
-    overlap,
-    pack,
-)
+from simulator.view.pixels import Pixels, added, scaled
 from simulator.view.sight import Rows, Sight
 from simulator.world import town
 from simulator.world.layout import Layout
 
-# What paint adds to asphalt, for each 255th of a pixel that it covers.
-PAINTS = pack(np.arange(256)[:, None] / 255 * (140, 138, 128)) & ~OPAQUE
+PAINT = np.uint32(140 << 16 | 138 << 8 | 128)  # added to the asphalt that it covers
 EDGE_LINE_M = 0.18
 LANE_LINE_M = 0.14
 DASH_M, DASH_EVERY_M = 4.0, 12.0
 ZEBRA_BAR_M = 0.5
 STOP_LINE_DEPTH_M = 0.45
 CROSSINGS_SEEN_M = 220.0
-PIXELS_AT_ONCE = 40_000
-WIDE_PX = 16
-WORTH_RUNS_PX = 25_000
 
 # How a line is broken along the road.
 UNBROKEN, DASHED, ZEBRA, OWN_STOP, ONCOMING_STOP = range(5)
@@ -51,42 +40,22 @@ class Markings:
         lines += [(-d_m, width_m, pattern) for d_m, width_m, pattern in lines]
         middle_m = layout.side * (layout.inner_line_m + lanes_m / 2)
         lines += [(middle_m, lanes_m, OWN_STOP), (-middle_m, lanes_m, ONCOMING_STOP)]
-        self._d_m, self._width_m, patterns = np.transpose(lines)
-        self._patterns = patterns.astype(int)
+        self._lines = np.array(lines)
 
-    def paint(self, pixels: Pixels, sight: Sight, rows: Rows, tick: Tick) -> None:
+    def paint(self, pixels: Pixels, sight: Sight, rows: Rows) -> None:
         """`pixels` holds the ground's rows."""
-        filled = _filled(sight, rows)
-        line, row = (filled > 0.004)[self._patterns].nonzero()
         px_per_m = sight.lens.focal_px / (rows.z_m * np.cos(rows.heading_rad))
-        aside_m, below = (self._d_m - sight.d_m)[line], row + 1
-        top_px = rows.x_px[row] + aside_m * px_per_m[row]
-        across_px = rows.x_px[below] + aside_m * px_per_m[below] - top_px
-        width_px = self._width_m[line] * (px_per_m[:-1] + px_per_m[1:])[row] / 2
-        slant_px = np.sqrt(across_px * across_px + 1)
-        middle_px, reach_px = top_px + across_px / 2, (width_px + slant_px) / 2
-        first = within(middle_px - reach_px + 0.5, 0, sight.lens.width).astype(int)
-        counts = within(middle_px + reach_px + 0.5, 0, sight.lens.width).astype(int) - first
-        strength = 255.5 * filled[self._patterns[line], row] / slant_px
-        ramps = [middle_px - 0.5, reach_px, np.minimum(width_px, slant_px), strength]
-        spans, starts = np.array(ramps, np.float32), row * pixels.shape[1]
-        # Nearby, a crossing is mostly the even insides of its bars, which need no work by pixel.
-        even_px = np.abs(width_px - slant_px) / 2
-        wide = ((even_px > WIDE_PX / 2) & (self._patterns[line] >= ZEBRA)).nonzero()[0]
-        if 2 * even_px[wide].sum() > WORTH_RUNS_PX:
-            ends_px = middle_px[wide] + even_px[wide] * [[-1], [1]] + 0.5
-            left, right = within(ends_px, 0, sight.lens.width).astype(int)
-            _fill_evenly(pixels, row[wide], left, right, spans[2, wide] * spans[3, wide])
-            tick()
-            beyond = first[wide] + counts[wide] - right
-            counts[wide] = left - first[wide]
-            starts, first = np.append(starts, starts[wide]), np.append(first, right)
-            counts, spans = np.append(counts, beyond), np.hstack([spans, spans[:, wide]])
-        batches = int(counts.sum()) // PIXELS_AT_ONCE + 1
-        for batch in range(batches):
-            some = slice(batch, None, batches)
-            _fill(pixels.reshape(-1), starts[some], first[some], counts[some], spans[:, some])
-            tick()
+        centre_px = rows.x_px - sight.d_m * px_per_m
+        _paint_lines(pixels, self._lines, _filled(sight, rows), centre_px, px_per_m)
+
+
+@shared
+def covered(start: Any, end: Any, period: float, length: float) -> Any:
+    """The share under stripes of one stretch or of many. A stripe starts at each period."""
+    first, last = np.floor(start / period), np.floor(end / period)
+    under = (last - first) * length
+    under += np.minimum(end - last * period, length) - np.minimum(start - first * period, length)
+    return np.minimum(np.maximum(under / (end - start + 1e-12), 0), 1)
 
 
 def _filled(sight: Sight, rows: Rows) -> Floats:
@@ -98,33 +67,38 @@ def _filled(sight: Sight, rows: Rows) -> Floats:
     for middle_m in (at_m for place in sight.road.towns for at_m in place.intersections_m):
         if low_m < middle_m < high_m:
             starts_m = middle_m + AROUND_M - LENGTHS_M / 2
-            shares = overlap(rows.s_m, starts_m, starts_m + LENGTHS_M)
+            shares = _overlap(rows.s_m, starts_m, starts_m + LENGTHS_M)
             filled[UNBROKEN] *= 1 - shares[0]
             filled[ZEBRA:] += shares[1] + shares[2], shares[3], shares[4]
-    filled[DASHED] = filled[UNBROKEN] * covered(rows.s_m, DASH_EVERY_M, DASH_M)
+    filled[DASHED] = filled[UNBROKEN] * covered(rows.s_m[:-1], rows.s_m[1:], DASH_EVERY_M, DASH_M)
     return np.minimum(filled, 1)
 
 
-def _fill_evenly(pixels: Pixels, rows: Whole, left: Whole, right: Whole, shares: Floats) -> None:
-    """Add paint between two columns of each row, as runs of equal pixels."""
-    top, width = rows.min(), pixels.shape[1]
-    under = pixels[top : rows.max() + 1]
-    paint = PAINTS.take(shares.astype(np.intp), mode="clip")
-    borders = np.concatenate([left, right]) + np.tile((rows - top) * width, 2)
-    order = borders.argsort(kind="stable")  # quick on what is mostly in order
-    runs = np.concatenate([paint, -paint])[order].cumsum(dtype=np.uint32)
-    lengths = np.diff(borders[order], prepend=0, append=under.size)
-    layer = np.append(np.uint32(0), runs).repeat(lengths).reshape(under.shape)
-    as_surface(under).blit(as_surface(layer), (0, 0), None, pygame.BLEND_RGB_ADD)
+def _overlap(borders: Floats, start: Floats, end: Floats) -> Floats:
+    """For each start and end, the share between them of each stretch between two borders."""
+    inside = within(borders, start[:, None], end[:, None])
+    return (inside[:, 1:] - inside[:, :-1]) / (borders[1:] - borders[:-1] + 1e-12)
 
 
-def _fill(pixels: Pixels, row_starts: Whole, first: Whole, counts: Whole, spans: Floats) -> None:
-    places = counting(row_starts + first, counts)
-    before = (counts.cumsum() - counts - first).astype(np.float32)
-    spans[0] += before
-    off_px, reach_px, fullest_px, strength = spans.repeat(counts, axis=1)
-    off_px -= np.arange(len(places), dtype=np.float32)
-    share = within(reach_px - np.abs(off_px), 0, fullest_px) * strength
-    paint = PAINTS.take(share.astype(np.intp), mode="clip").view(np.uint8)
-    under = pixels.take(places).view(np.uint8)
-    pixels[places] = (np.minimum(under, ~paint) + paint).view(np.uint32)
+@compiled
+def _paint_lines(
+    pixels: Picture, lines: Table, filled: Table, centre_px: Row, px_per_m: Row
+) -> None:
+    """The last two are of the road's centre line, at the edges between the rows."""
+    for y in range(len(pixels)):
+        for line in range(len(lines)):
+            d_m, width_m, share = lines[line, 0], lines[line, 1], filled[int(lines[line, 2]), y]
+            if share < 0.004:
+                continue
+            top_px = centre_px[y] + d_m * px_per_m[y]
+            across_px = centre_px[y + 1] + d_m * px_per_m[y + 1] - top_px
+            width_px = width_m * (px_per_m[y] + px_per_m[y + 1]) / 2
+            slant_px = math.sqrt(across_px * across_px + 1)
+            middle_px, reach_px = top_px + across_px / 2, (width_px + slant_px) / 2
+            first = between(middle_px - reach_px + 0.5, 0, pixels.shape[1])
+            row = pixels[y, first : between(middle_px + reach_px + 0.5, first, pixels.shape[1])]
+            fullest_px, strength = min(width_px, slant_px), 256 * share / slant_px
+            for x in range(len(row)):
+                inside_px = reach_px - abs(first + 0.5 - middle_px + np.int32(x))
+                cover = np.int32(min(max(inside_px, 0.0), fullest_px) * strength)
+                row[x] = added(row[x], scaled(PAINT, cover))

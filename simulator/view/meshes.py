@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 
 from simulator.view.light import Colour, Floats
 
-# How large a face must be to be drawn at each level of detail.
-DETAILS_M = (0.0, 0.16, 0.5)
+# A face is a row: x, y and z of each of its corners, and then these. It has its material's halo if
+# it glows, and is left out where its size is too small to show.
+NORMAL, TONE, MATERIAL, GLOWS, SIZE_M = 12, 15, 16, 17, 18
 
 
 class Material(IntEnum):
@@ -54,22 +55,19 @@ USUAL_FINISHES = {
 
 def palette(finishes: Mapping[Material, Finish]) -> Floats:
     """A row for each material: red, green, blue, gloss, shining and glow."""
-    table = np.zeros((len(Material), 6), np.float32)
+    table = np.zeros((len(Material), 6))
     for material, finish in {**USUAL_FINISHES, **finishes}.items():
         table[material] = *finish.colour, *finish[1:]
     return table
 
 
 class Mesh(NamedTuple):
-    # For each level of detail, a column a face: 4 x, 4 y and 4 z, the normal, the tone,
-    # the material, and whether it has that material's halo.
-    levels: tuple[Floats, ...]
-    radius_m: float
-    height_m: float
+    faces: Floats
+    extent_m: tuple[float, float, float]  # to either side, up, and ahead or behind
 
 
 class Solid(NamedTuple):
-    """A shape in its place. One that moves has a `name`, to know it by from frame to frame."""
+    """A shape in its place."""
 
     mesh: Mesh
     palette: Floats
@@ -77,13 +75,11 @@ class Solid(NamedTuple):
     d_m: float
     heading_rad: float | None  # from the road's direction; None always faces the eye
     reach_m: float  # it fades in from this distance
-    name: object = None
 
 
 class Builder:
     def __init__(self) -> None:
         self._faces: list[list[float]] = []
-        self._sizes_m: list[float] = []
 
     def face(
         self,
@@ -101,8 +97,7 @@ class Builder:
         facing = sum(part * out for part, out in zip(normal, outward, strict=True))
         length = math.copysign(math.hypot(*normal) or 1.0, facing)
         unit = [part / length for part in normal]
-        self._faces.append([*points.T.ravel(), *unit, tone, material, glows])
-        self._sizes_m.append(size_m)
+        self._faces.append([*points.ravel(), *unit, tone, material, glows, size_m])
 
     def box(
         self,
@@ -136,10 +131,9 @@ class Builder:
             self.face(edge, material, outward, size_m=min(size_m, 1.2 * radius_m), glows=False)
 
     def mesh(self) -> Mesh:
-        faces = np.array(self._faces, np.float32).T
-        sizes_m = np.array(self._sizes_m)
-        levels = tuple(np.ascontiguousarray(faces[:, sizes_m >= least]) for least in DETAILS_M)
-        return Mesh(levels, float(np.hypot(faces[0:4], faces[8:12]).max()), float(faces[4:8].max()))
+        faces = np.array(self._faces)
+        x_m, y_m, z_m = np.abs(faces[:, :NORMAL]).reshape(-1, 3).max(axis=0).tolist()
+        return Mesh(faces, (x_m, y_m, z_m))
 
 
 def side_panel(x_m: float, y_m: Sequence[float], z_m: Sequence[float]) -> Floats:

@@ -8,7 +8,7 @@ from scenarios.schema import Scenario
 from simulator.view.layout import text_unit_px
 from simulator.view.light import Lighting
 from simulator.view.outlook import Outlook
-from simulator.view.raster import Tick
+from simulator.view.pixels import Tick, copy_onto
 from simulator.view.sight import Lens
 from simulator.world.road import Road
 from simulator.world.scene import Scene
@@ -35,11 +35,7 @@ class Mirror:
         self._framed = self._housing
         self._stages: Iterator[None] | None = None
 
-    def prepare(self) -> None:
-        self._outlook.prepare()
-
     def forget(self) -> None:
-        self._outlook.forget()
         self._stages = None
 
     def draw(self, surface: pygame.Surface, road: Road, scene: Scene, tick: Tick) -> None:
@@ -54,7 +50,8 @@ class Mirror:
         surface.blit(self._framed, (self._place.left - self._rim_px, 0))
 
     def _refresh(self, road: Road, scene: Scene, tick: Tick) -> Iterator[None]:
-        yield from self._outlook.stages(self._glass, road, scene, tick)
+        yield from self._outlook.stages(road, scene, tick)
+        copy_onto(self._glass, self._outlook.picture)
         self._glass.fill(TINT, special_flags=pygame.BLEND_RGB_MULT)
         self._framed = pygame.Surface(self._housing.size, pygame.SRCALPHA)
         self._framed.blit(self._glass, (self._rim_px, self._place.top))

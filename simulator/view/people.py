@@ -31,8 +31,8 @@ def pedestrians(bodies: Iterable[Body], eye_s_m: float) -> Iterator[Solid]:
         if 0 < body.s_m - eye_s_m < SEEN_M:
             quarter = round(body.heading_rad / (math.pi / 2)) % 4
             pose = 0 if body.braking else round((body.s_m + body.d_m) / STRIDE_M * POSES) % POSES
-            mesh, name = _figure(quarter, pose), (body.kind, body.id)
-            yield Solid(mesh, _palette(body.paint), body.s_m, body.d_m, None, SEEN_M, name)
+            mesh = _figure(quarter, pose)
+            yield Solid(mesh, _palette(body.paint), body.s_m, body.d_m, None, SEEN_M)
 
 
 def prepare_people() -> None:

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
-import pygame
 
 from scenarios.schema import Scenario
 from simulator.view import artwork
-from simulator.view.billboard import LEAST_HEIGHT_PX, REACH_M, Billboard, ladder_of
-from simulator.view.light import Floats, Lighting
-from simulator.view.raster import Sprite, scatter
+from simulator.view.billboards import Album, Boards
+from simulator.view.compiling import Indices, Table
+from simulator.view.light import Floats, Lighting, headlights, within
+from simulator.view.noise import scatter
+from simulator.view.pixels import Pixels, pack
 from simulator.view.sight import Lens, Sight
 
+REACH_M = 720.0
+LEAST_HEIGHT_PX = 3
 STRETCH_M = 50.0  # what stands where is worked out afresh this often
 PLOT_M = 11.0  # each holds at most one plant on either side
 WOOD_M = 260.0  # woods and open land take turns over about this length
@@ -24,11 +27,13 @@ POST_HEIGHT_M = 1.15
 PLANT_HEIGHTS_M = (9.5, 7.5, 12.5, 11.0, 8.5, 2.2)
 BUSH = len(PLANT_HEIGHTS_M) - 1
 LIMIT, HIGHWAY, TOWN_LIMIT, TOWN, POST = range(BUSH + 1, BUSH + 6)
+HEIGHTS_M = np.array([*PLANT_HEIGHTS_M, *[SIGN_HEIGHT_M] * 4, POST_HEIGHT_M])
+BEAM_SHARES = np.where(np.arange(len(HEIGHTS_M)) > BUSH, 0.9, 0.05)  # signs are made to reflect
 
 
-@cache
-def _plants() -> list[list[pygame.Surface]]:
-    """Their ladders, which the windscreen and the mirror share."""
+@lru_cache(maxsize=1)
+def _album(speed_kmh: float, town_speed_kmh: float) -> Album:
+    """The windscreen and the mirror share it."""
     masters = [
         artwork.broadleaf(1, 0.85, (84, 122, 58), trunk=0.2),
         artwork.broadleaf(2, 0.95, (104, 134, 60), trunk=0.18),
@@ -36,67 +41,55 @@ def _plants() -> list[list[pygame.Surface]]:
         artwork.conifer(4, (54, 94, 62)),
         artwork.conifer(5, (62, 100, 60)),
         artwork.broadleaf(6, 1.6, (90, 122, 60), trunk=0.0),
-    ]
-    return [ladder_of(master) for master in masters]
-
-
-def _signs(scenario: Scenario) -> list[list[pygame.Surface]]:
-    masters = [
-        artwork.speed_sign(5 * math.ceil(scenario.car.speed_kmh / 5)),
+        artwork.speed_sign(5 * math.ceil(speed_kmh / 5)),
         artwork.highway_sign(),
-        artwork.speed_sign(scenario.road.town_speed_kmh),
+        artwork.speed_sign(town_speed_kmh),
         artwork.town_sign(),
         artwork.marker_post(),
     ]
-    return [ladder_of(master) for master in masters]
+    return Album(masters)
 
 
 class Roadside:
     def __init__(self, scenario: Scenario, lens: Lens, lighting: Lighting) -> None:
-        # The mirror would show only their backs.
-        ladders = _plants() + (_signs(scenario) if lens.way > 0 else [])
-        self._heights_m = np.array([*PLANT_HEIGHTS_M, *[SIGN_HEIGHT_M] * 4, POST_HEIGHT_M])
-        self._aspects = np.array([master.width / master.height for master, *_ in ladders])
-        self._billboards = [
-            Billboard(ladder, self._heights_m[kind], 0.9 if kind > BUSH else 0.05, lens, lighting)
-            for kind, ladder in enumerate(ladders)
-        ]
+        self._album = _album(scenario.car.speed_kmh, scenario.road.town_speed_kmh)
+        self._lighting = lighting
         self._reach_m = lighting.reach_m(REACH_M if lens.way > 0 else REACH_M / 2.5)
         self._stretch: tuple[float, float, int] | None = None
         self._things: Floats = np.empty((3, 0))
 
-    def prepare(self) -> None:
-        for billboard in self._billboards:
-            billboard.prepare()
-
-    def sprites(self, sight: Sight, walls_m: Floats | None) -> list[Sprite]:
+    def place(self, sight: Sight) -> tuple[Boards, Table]:
+        """What is in sight, and for each its depth and box."""
         s_m, d_m, kind = self._standing(sight)
-        if not len(s_m):
-            return []
         x_m, y_m, z_m, _ = sight.place(s_m, d_m)
         kinds, z_m = kind.astype(int), np.maximum(z_m, 1e-3)
-        height_px = np.rint(self._heights_m[kinds] * sight.lens.focal_px / z_m)
-        width_px = np.ceil(height_px * self._aspects[kinds])
-        left_px = np.rint(sight.x_px(x_m, z_m) - width_px / 2)
-        top_px, crest_px = np.rint(sight.y_px(y_m, z_m) - height_px), sight.crest_px(z_m)
-        seen = (left_px < sight.lens.width) & (left_px > -width_px) & (top_px < crest_px)
-        seen &= (z_m > 2) & (z_m < self._reach_m) & (height_px >= LEAST_HEIGHT_PX)
-        if walls_m is not None:
-            sides = np.array([left_px, left_px + width_px / 2, left_px + width_px], int)
-            seen &= walls_m.take(sides, mode="clip").max(axis=0) > z_m
-        boxes = np.array([left_px, top_px, width_px, height_px], int)[:, seen].T.tolist()
-        places = map(pygame.Rect, boxes)
-        things = kinds[seen].tolist(), z_m[seen].tolist(), places, crest_px[seen].tolist()
-        return [
-            (depth_m, place, lowest_px, self._billboards[number].picture(place))
-            for number, depth_m, place, lowest_px in zip(*things, strict=True)
-        ]
+        height_px = HEIGHTS_M[kinds] * sight.lens.focal_px / z_m
+        half_px = height_px * self._album.aspects[kinds] / 2
+        x_px, foot_px = sight.x_px(x_m, z_m), sight.y_px(y_m, z_m)
+        bottom_px = np.minimum(foot_px + 1, sight.crest_px(z_m))
+        boxes = np.array([z_m, x_px - half_px, foot_px - height_px, x_px + half_px, bottom_px])
+        seen = (boxes[1] < sight.lens.width) & (boxes[3] > 0) & (boxes[2] < bottom_px)
+        seen &= (z_m > 2) & (z_m < self._reach_m) & (height_px > LEAST_HEIGHT_PX)
+        kinds, height_px, boxes = kinds[seen], height_px[seen], boxes[:, seen]
+        tints = self._tints(kinds, boxes[0], height_px, sight.lens.way)
+        return self._album.boards(kinds, boxes[1], boxes[2], height_px, *tints), boxes.T
+
+    def _tints(self, kinds: Indices, z_m: Floats, height_px: Floats, way: int) -> list[Pixels]:
+        """What to multiply each picture by, and the haze to add."""
+        lighting = self._lighting
+        clear = lighting.clearness(z_m)[:, None]
+        beam = BEAM_SHARES[kinds] * headlights(0.0, way * z_m / 2, lighting.dark)
+        # It fades in, both at the end of sight and while it is only a speck.
+        opacity = within(np.minimum(4 - 4 * z_m / REACH_M, (height_px - LEAST_HEIGHT_PX) / 4), 0, 1)
+        light = 255 * clear * np.minimum(lighting.falling(beam, 0.0), 1)
+        return [pack(light, opacity), pack(lighting.haze * (1 - clear))]
 
     def _standing(self, sight: Sight) -> Floats:
         """Rows of `s_m`, `d_m` and kind, for a little more than is in sight."""
         low_m, high_m = sight.stretch_m(0, self._reach_m)
         low_m, high_m = low_m // STRETCH_M * STRETCH_M, (high_m // STRETCH_M + 1) * STRETCH_M
         if self._stretch != (stretch := (low_m, high_m, len(sight.road.towns))):
+            # The mirror would show only their backs.
             signs = list(_signs_between(sight, low_m, high_m)) * (sight.lens.way > 0)
             plants = _plants_between(sight, low_m, high_m)
             self._things = np.concatenate([plants, np.reshape(signs, (-1, 3)).T], axis=1)

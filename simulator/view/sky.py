@@ -3,8 +3,10 @@
 import numpy as np
 import pygame
 
+from simulator.view.bands import new_changes, paint_bands
 from simulator.view.light import Floats, Lighting, mix
-from simulator.view.raster import Bands, as_surface, pack, smooth_noise
+from simulator.view.noise import smooth_noise
+from simulator.view.pixels import Pixels, as_surface, pack
 from simulator.view.sight import Lens, Sight
 
 STEEPEST_GRADE = 0.09
@@ -20,20 +22,22 @@ class Sky:
         self._lens = lens
         self._margin_px = round(STEEPEST_GRADE * lens.focal_px)
         self._horizon_px = lens.horizon_px + self._margin_px
-        size = 2 * lens.width, lens.height + 2 * self._margin_px
-        self._picture = pygame.Surface(size, 0, 32)
-        self._picture.fill(lighting.haze.round().tolist())
+        shape = lens.height + 2 * self._margin_px, 2 * lens.width
+        self._pixels = np.full(shape, pack(lighting.haze))
+        self._picture = as_surface(self._pixels)
         self._paint_air(lighting)
         if not lighting.daylight:
             self._paint_stars(1 - lighting.overcast)
         self._paint_hills(lighting)
 
-    def draw(self, surface: pygame.Surface, sight: Sight, down_to_px: int) -> None:
-        lens, picture = self._lens, self._picture
-        left = round(sight.bearing_rad * lens.way * lens.focal_px) % picture.width
+    def draw(self, picture: Pixels, sight: Sight, down_to_px: int) -> None:
+        lens = self._lens
+        left = round(sight.bearing_rad * lens.way * lens.focal_px) % self._picture.width
         rise = min(max(round(sight.grade * lens.focal_px), -self._margin_px), self._margin_px)
-        for x in (left, left - picture.width):
-            surface.blit(picture, (-x, 0), (0, self._margin_px - rise, picture.width, down_to_px))
+        rows = self._pixels[self._margin_px - rise :][:down_to_px]
+        seam = min(self._picture.width - left, lens.width)
+        picture[:down_to_px, :seam] = rows[:, left : left + seam]
+        picture[:down_to_px, seam:] = rows[:, : lens.width - seam]
 
     def _paint_air(self, lighting: Lighting) -> None:
         size = self._picture.width, round(self._horizon_px)
@@ -76,6 +80,6 @@ class Sky:
                 for octave in range(6)
             )
             top_px = self._horizon_px - focal_px * (height_rad + rough_rad * np.ravel(outline))
-            edges_px = np.stack([top_px, np.full(width, self._picture.height)])
-            colours = np.full((1, width), pack(mix(farthest, hillside, nearness)))
-            Bands(edges_px, colours, self._picture.height).paint(self._picture, 0)
+            edges_px = np.column_stack([top_px, np.full(width, self._picture.height)])
+            colours = np.full((width, 1), pack(mix(farthest, hillside, nearness)))
+            paint_bands(self._pixels, 0, edges_px, colours, new_changes(self._picture.height))

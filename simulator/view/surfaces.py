@@ -7,11 +7,11 @@ is used, so that nothing on the ground shimmers.
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios import driving
 from simulator.view.light import Colour, Floats
-from simulator.view.raster import pack, smooth_noise
+from simulator.view.noise import smooth_noise
+from simulator.view.pixels import Pixels, pack
 from simulator.view.sight import EYE_HEIGHT_M
 from simulator.world.layout import Layout
 
@@ -38,22 +38,21 @@ Strip = tuple[float, Colour, float]
 
 
 @lru_cache(maxsize=1)
-def ground_texels(road: driving.Road) -> NDArray[np.uint64]:
-    """Scales × slices × texels, each a pair of equal pixels, which halves the work of a frame."""
+def ground_texels(road: driving.Road) -> Pixels:
+    """A row of texels for each slice of each scale."""
     layout = Layout(road)
     sections = [
         (_highway(layout), HIGHWAY_SLICES),
         (_town(layout), TOWN_SLICES),
         ([(np.inf, ASPHALT, 0.0)], 1),
     ]
-    texels = np.empty((SCALES, SLICES, TEXELS, 2), np.uint32)
+    texels = np.empty((SCALES, SLICES, TEXELS), np.uint32)
     for scale in range(SCALES):
         first = 0
         for strips, slices in sections:
-            pairs = texels[scale, first : first + slices]
-            pairs[..., 0] = pairs[..., 1] = _paint(strips, slices, scale, layout)
+            texels[scale, first : first + slices] = _paint(strips, slices, scale, layout)
             first += slices
-    return texels.view(np.uint64).ravel()
+    return texels.reshape(-1, TEXELS)
 
 
 def _carriageway(layout: Layout, end_m: float) -> list[Strip]:
@@ -88,7 +87,7 @@ def _town(layout: Layout) -> list[Strip]:
     return [*strips, (140.0, PAVING, 0.04), (np.inf, GRASS, 0.07)]
 
 
-def _paint(strips: list[Strip], slices: int, scale: int, layout: Layout) -> NDArray[np.uint32]:
+def _paint(strips: list[Strip], slices: int, scale: int, layout: Layout) -> Pixels:
     half_span_m = FINEST_HALF_SPAN_M * 2**scale
     texel_m = 2 * half_span_m / TEXELS
     d_m = (np.arange(TEXELS) + 0.5) * texel_m - half_span_m

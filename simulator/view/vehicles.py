@@ -52,7 +52,7 @@ def vehicle(body: Body, eye_s_m: float, t_s: float, lamps_on: bool, reach_m: flo
     flashing = (t_s * BLINKS_PER_S + 0.37 * (body.id % 8)) % 1 < 0.55
     paint, trailer = body.paint // len(CABINS_M) % len(PAINTS), body.paint % len(TRAILERS)
     colours = _palette(paint, trailer, body.braking, body.signal * flashing, lamps_on)
-    return Solid(mesh, colours, body.s_m, body.d_m, body.heading_rad, reach_m, (body.kind, body.id))
+    return Solid(mesh, colours, body.s_m, body.d_m, body.heading_rad, reach_m)
 
 
 def prepare_vehicles() -> None:

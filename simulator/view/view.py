@@ -9,8 +9,8 @@ from simulator.view.layout import DASHBOARD_TOP, HORIZON
 from simulator.view.lettering import Lettering
 from simulator.view.light import Lighting
 from simulator.view.mirror import Mirror
-from simulator.view.outlook import Outlook
-from simulator.view.raster import Tick, unbuffered
+from simulator.view.outlook import Outlook, prepare_shapes
+from simulator.view.pixels import Tick, copy_onto
 from simulator.view.screens import Screens
 from simulator.view.sight import Lens
 from simulator.view.texts import load_texts, wording_for
@@ -32,7 +32,7 @@ def windscreen_lens(scenario: Scenario, size: tuple[int, int]) -> Lens:
 
 
 class View:
-    """Draws scenes at one size. A scene that follows the last one reuses some of its work.
+    """Draws scenes at one size. In a scene that follows the last one, the mirror may lag.
 
     A lazy one draws the same pictures and starts sooner, but a frame waits for what is new in it.
     """
@@ -48,15 +48,12 @@ class View:
         lettering = Lettering(find_font(settings.font, "".join(texts.values())))
         lighting = Lighting(settings)
         self._speed_unit = texts["speed_unit"] if settings.speedometer else None
-        self._lens = windscreen_lens(scenario, size)
-        self._outlook = Outlook(scenario, self._lens, lighting)
+        self._outlook = Outlook(scenario, windscreen_lens(scenario, size), lighting)
         self._mirror = Mirror(scenario, size, lighting, side) if settings.mirror else None
         self._cockpit = Cockpit(size, lighting, lettering, self._speed_unit, -side)
         self._screens = Screens(size, wording_for(scenario, texts), lettering)
         if not is_lazy:
-            self._outlook.prepare()
-            if self._mirror:
-                self._mirror.prepare()
+            prepare_shapes(scenario)
 
     def draw(
         self,
@@ -71,8 +68,7 @@ class View:
         if shown.phase in STILL_PHASES:
             self._screens.draw_still(surface, shown.phase.replace("-", "_"))
         else:
-            with unbuffered():
-                self._draw_drive(surface, scene, tick)
+            self._draw_drive(surface, scene, tick)
         if shown.prompt or shown.answered is not None:
             unit = self._speed_unit
             speed = f"{abs(scene.own.speed_kmh):.0f} {unit}" if unit is not None else None
@@ -90,18 +86,17 @@ class View:
         tick()
 
     def forget(self) -> None:
-        """Let the next picture depend on its scene alone. It then takes about twice as long."""
-        self._outlook.forget()
+        """Let the next picture depend on its scene alone."""
         if self._mirror:
             self._mirror.forget()
 
     def _draw_drive(self, surface: pygame.Surface, scene: Scene, tick: Tick) -> None:
-        windscreen = surface.subsurface((0, 0, self._lens.width, self._lens.height))
         if not 0 <= scene.t_s - self._last_s <= FOLLOWS_WITHIN_S:
             self.forget()
         self._last_s = scene.t_s
-        for _ in self._outlook.stages(windscreen, self._road, scene, tick):
+        for _ in self._outlook.stages(self._road, scene, tick):
             tick()
+        copy_onto(surface, self._outlook.picture)
         tick()
         if self._mirror:
             self._mirror.draw(surface, self._road, scene, tick)

@@ -20,6 +20,7 @@ from scenarios.rig import Timing
 from simulator import window
 from simulator.controls import polling
 from simulator.controls.calibration import save_calibration
+from simulator.rig import check_rig
 from simulator.screen import Screen
 from tests.commands import assert_refused, run, wait_for
 from tests.onlooker import Onlooker
@@ -136,7 +137,7 @@ def test_a_display_that_ignores_vsync_is_paced_by_deadline(onlooker, monkeypatch
 
 def test_a_display_that_is_not_there_is_refused(onlooker):
     with pytest.raises(BadInput, match=r"view\.display is 3.*choose from: 0 \(1280×"):
-        window.check_rig(load_scenario("standard", ["view.display=3"]), None)
+        check_rig(load_scenario("standard", ["view.display=3"]), None)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")

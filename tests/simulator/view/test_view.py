@@ -1,19 +1,21 @@
 import itertools
 import math
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
+import pygame
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simulator.view import markings, solids
 from simulator.view.layout import DASHBOARD_TOP, HORIZON
 from simulator.view.sight import EYE_HEIGHT_M, SEAT_OFFSET_M
 from simulator.view.view import View
 from simulator.world.scene import SIGHT_AHEAD_M, SIZES, Light
 from tests.simulator.view.stage import TOWN, Stage, changed
-
-ROWS = np.arange(360)[:, None, None]
 
 
 @pytest.fixture(scope="module")
@@ -175,45 +177,49 @@ def test_cross_traffic_is_hidden_by_the_houses_until_it_comes_out(town):
     assert seen(10) and not seen(30)
 
 
-def test_skipping_what_houses_hide_takes_nothing_from_the_picture(town, monkeypatch):
-    def emerging():
-        cars = [town.car(148, d_m=d_m, heading_rad=-math.pi / 2) for d_m in range(10, 26, 2)]
-        return np.array([town.picture(s_m=60, vehicles=[car]) for car in cars])
-
-    skipped = emerging()
-    monkeypatch.setattr(solids, "HALO_M", 1e4)  # nothing then counts as hidden
-    assert np.array_equal(skipped, emerging())
-
-
-@pytest.mark.parametrize(("s_m", "heading_rad"), [(134, 0.0), (138, 0.0), (139, 0.3), (149, -0.2)])
-def test_a_near_crossing_looks_the_same_in_runs_as_by_pixel(town, monkeypatch, s_m, heading_rad):
-    pictures = []
-    for worth_px in (0, math.inf):
-        monkeypatch.setattr(markings, "WORTH_RUNS_PX", worth_px)
-        pictures.append(town.picture(s_m=s_m, heading_rad=heading_rad))
-    # Where two bars share a pixel, it takes the paint of whichever comes last.
-    assert (np.abs(pictures[0] - pictures[1]).max(axis=2) > 2).sum() <= 3
-
-
 def test_a_pedestrian_is_as_tall_as_a_person(town):
     walker = town.car(120, "pedestrian", heading_rad=math.pi / 2)
     box = changed(town.picture(), town.picture(pedestrians=[walker]))
     assert box.height * 20 / 640 == pytest.approx(SIZES["pedestrian"].height_m, abs=0.08)
 
 
-def test_work_kept_from_earlier_frames_leaves_a_car_within_two_pixels_of_its_place(day):
-    def passing(frame):
-        car = day.car(160 + 0.2 * frame, d_m=day.lane_m - 0.05 * frame, paint=3)
-        return {"s_m": 100 + 0.44 * frame, "t_s": frame / 60, "vehicles": [car]}
+def test_a_far_car_glides_by_fractions_of_a_pixel(day):
+    empty = day.picture()
 
-    def red_box(picture):
-        return changed(0 * picture, (picture[..., :1] > 2 * picture[..., 1:2]) * (ROWS < 200), by=0)
+    def middle_px(aside_m):
+        car = day.car(200, d_m=day.lane_m + aside_m)
+        weights = np.abs(day.picture(vehicles=[car]) - empty).sum(axis=(0, 2))
+        return np.average(range(640), weights=weights)
 
-    followed = [day.draw(day.scene(**passing(frame))) for frame in range(40)]
-    for frame in (13, 26, 39):
-        exact = red_box(day.picture(**passing(frame)))
-        assert exact.width > 12
-        assert np.abs(np.subtract(red_box(followed[frame]), exact)).max() <= 2
+    steps_px = np.diff([middle_px(0.04 * step) for step in range(6)])
+    assert steps_px == pytest.approx(0.04 * 640 / 100, abs=0.2)  # so none is 0 or a whole pixel
+
+
+@pytest.mark.parametrize("masks", [(0xFF, 0xFF00, 0xFF0000, 0), (0xF800, 0x7E0, 0x1F, 0)])
+def test_a_display_with_another_kind_of_pixel_shows_the_same_picture(day, monkeypatch, masks):
+    usual = day.picture()
+    depth = 32 if masks[0] == 0xFF else 16
+    monkeypatch.setattr(day, "surface", pygame.Surface((640, 360), 0, depth, masks))
+    assert np.abs(day.picture() - usual)[: int(0.7 * 360)].max() <= (16 if depth == 16 else 0)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("field", ["d_m", "heading_rad"])
+@pytest.mark.parametrize("value", [math.nan, 1e30, -1e30])
+def test_a_damaged_vehicle_leaves_no_mark_on_later_pictures(town, field, value):
+    before = town.picture(vehicles=[town.car(120)])
+    town.picture(vehicles=[town.car(101, "lorry", **{field: value})])
+    assert changed(before, town.picture(vehicles=[town.car(120)]), by=0) is None
+
+
+@pytest.mark.slow
+def test_compiled_code_stays_within_its_arrays(tmp_path):
+    """The tests of the view again, with every index checked."""
+    checked = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    tests = [__file__, Path(__file__).with_name("test_painting.py")]
+    command = [sys.executable, "-m", "pytest", "-n0", "-m", "", "-k", "not its_arrays", *tests]
+    done = subprocess.run(command, env=checked, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
 
 
 def test_the_mirror_keeps_up_in_a_drive(day):

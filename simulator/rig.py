@@ -1,0 +1,19 @@
+"""The checks of the lab's screen, texts, markers and controls that come before a drive."""
+
+import pygame
+
+from scenarios.schema import Scenario
+from simulator.controls.choosing import check_controls
+from simulator.markers import check_markers
+from simulator.screen import check_display
+from simulator.view.texts import check_texts
+
+
+def check_rig(scenario: Scenario, robot: str | None) -> None:
+    """Refuse a drive that could not start, before any file is made."""
+    check_texts(scenario.view)
+    check_display(scenario.view)
+    pygame.display.quit()
+    check_markers(scenario.markers)
+    if robot is None:
+        check_controls(scenario.controls)

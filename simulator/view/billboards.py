@@ -1,0 +1,93 @@
+"""Flat pictures at any size and place: scaled smoothly, lit and hazed as they are painted."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pygame
+
+from simulator.view.compiling import Indices, Picture, PixelRow, Row, Table, between, shared
+from simulator.view.light import Floats, within
+from simulator.view.pixels import OPAQUE, Pixels, blended, lit, over, scaled
+from simulator.view.polygons import Box
+
+LADDER_STEP = 1.3
+RUNGS = 20
+FRACTION_BITS = 16
+# A board's row: where its rung's texels start, its size with a clear rim, and how it is shown.
+START, WIDTH, HEIGHT, LEFT_PX, TOP_PX, WIDTH_PX, HEIGHT_PX, LIGHT, HAZE = range(9)
+
+
+class Boards(NamedTuple):
+    table: Table
+    texels: PixelRow
+    line: PixelRow  # room for one row of them
+
+
+class Album:
+    """Pictures of one height, each with a ladder of ever smaller copies."""
+
+    def __init__(self, masters: list[pygame.Surface]) -> None:
+        self.aspects = np.array([master.width / master.height for master in masters])
+        self._tallest_px = masters[0].height
+        rungs = [rung for master in masters for rung in _ladder_of(master)]
+        self._texels = np.concatenate([rung.ravel() for rung in rungs])
+        heights, widths = np.array([rung.shape for rung in rungs]).T
+        self._rungs = np.array([np.cumsum(widths * heights) - widths * heights, widths, heights])
+        self._line = np.empty(widths.max(), np.uint32)
+
+    def boards(
+        self,
+        pictures: Indices,
+        left_px: Floats,
+        top_px: Floats,
+        height_px: Floats,
+        light: Pixels,
+        haze: Pixels,
+    ) -> Boards:
+        steps = np.log(self._tallest_px / height_px) / math.log(LADDER_STEP)
+        rungs = self._rungs[:, pictures * RUNGS + within(steps, 0, RUNGS - 1).astype(int)]
+        place = left_px, top_px, height_px * self.aspects[pictures], height_px
+        return Boards(np.column_stack([*rungs, *place, light, haze]), self._texels, self._line)
+
+
+def _ladder_of(master: pygame.Surface) -> list[Pixels]:
+    ladder = [master.premul_alpha()]
+    for rung in range(1, RUNGS):
+        size = [max(round(px / LADDER_STEP**rung), 1) for px in master.size]
+        ladder.append(pygame.transform.smoothscale(ladder[max(rung - 2, 0)], size))
+    return [np.pad(pygame.surfarray.pixels2d(rung).T, 1) for rung in ladder]
+
+
+@shared
+def paint_board(
+    picture: Picture, boards: Boards, number: int, box: Box, z_m: float, walls_m: Row
+) -> None:
+    """Each row is blended from two of the rung's and tinted, and then stretched."""
+    board, one = boards.table[number], 1 << FRACTION_BITS
+    start, width, height = int(board[START]), int(board[WIDTH]), int(board[HEIGHT])
+    light, haze = np.uint32(board[LIGHT]), np.uint32(board[HAZE]) & ~OPAQUE
+    across, down = (width - 2) / board[WIDTH_PX], (height - 2) / board[HEIGHT_PX]
+    # Only pixels whose middles are within the rim.
+    left = between(board[LEFT_PX] - 0.5 / across + 0.5, box.left, box.right)
+    right = between(board[LEFT_PX] + (width - 1.5) / across + 0.5, left, box.right)
+    last = (width - 1) * one - 1
+    first = between(((left + 0.5 - board[LEFT_PX]) * across + 0.5) * one, 0, last)
+    stride = between(across * one, 0, (last - first) // max(right - left - 1, 1))
+    skipped, first = first >> FRACTION_BITS, first % one
+    line = boards.line[: ((first + stride * (right - left - 1)) >> FRACTION_BITS) + 2]
+    walls = walls_m[left:right]
+    for y in range(box.top, box.bottom if left < right else box.top):
+        row = between(256 * ((y + 0.5 - board[TOP_PX]) * down + 0.5), 0, 256 * (height - 1) - 1)
+        upper = boards.texels[start + (row >> 8) * width + skipped :]
+        lower, pixels = upper[width:], picture[y, left:right]
+        for x in range(len(line)):
+            texel = lit(blended(upper[x], lower[x], row & 255), light)
+            line[x] = texel + scaled(haze, texel >> 24)
+        for x in range(len(pixels)):
+            place = np.uint64(first + stride * x)
+            column = place >> np.uint64(FRACTION_BITS)
+            before, after = line[column], line[column + np.uint64(1)]
+            if before | after and walls[x] > z_m:
+                share = np.uint32(place) >> (FRACTION_BITS - 8) & 255
+                pixels[x] = over(blended(before, after, share), pixels[x])

@@ -1,0 +1,84 @@
+"""Loops over pixels are compiled by numba when their module is first loaded, and kept on disk.
+
+Compiled code checks no index and allocates nothing: its caller brings every array, and each index
+that comes from a float goes through `between`.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+from bridge.processes import tell
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The arrays that compiled code takes. Each is contiguous.
+Row = Annotated[NDArray[np.floating], types.float64[::1]]
+Table = Annotated[NDArray[np.floating], types.float64[:, ::1]]
+Indices = Annotated[NDArray[np.int64], types.int64[::1]]
+PixelRow = Annotated[NDArray[np.uint32], types.uint32[::1]]
+Picture = Annotated[NDArray[np.uint32], types.uint32[:, ::1]]
+
+SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
+# Without numba's runtime, a slice costs no counting of references.
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+
+def compiled(function: Function) -> Function:
+    """Compile for the annotated types now, so that no frame waits for it."""
+    hints = get_type_hints(function, include_extras=True)
+    signature = tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
+    # numba's cache watches only the function's own file, and not what that takes from others.
+    function.__qualname__ += f"_{_fingerprint()}"
+    try:
+        kernel: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        kernel.compile(signature)
+    except (RuntimeError, OSError):  # there is nowhere to keep it, or the disk is full
+        kernel = numba.njit(nogil=True, **OPTIONS)(function)
+        kernel.compile(signature)
+    kernel.disable_compile()
+    if kernel.stats.cache_misses:
+        _explain_the_wait()
+    return kernel
+
+
+def shared(function: Function) -> Function:
+    """Let compiled code call a function. It stays plain Python for other callers."""
+    return register_jitable(**OPTIONS)(function)
+
+
+@shared
+def between(value: float, low: int, high: int) -> int:
+    """Rounded down, and within both limits even if it is no number."""
+    return high if value >= high else int(value) if value > low else low
+
+
+def _type_of(hint: Any) -> types.Type:
+    if get_origin(hint) is Annotated:
+        return hint.__metadata__[0]
+    if hint in SCALARS:
+        return SCALARS[hint]
+    if get_origin(hint) is tuple:
+        return types.BaseTuple.from_types([_type_of(member) for member in get_args(hint)])
+    members = get_type_hints(hint, include_extras=True).values()  # of a named tuple
+    return types.BaseTuple.from_types([_type_of(member) for member in members], hint)
+
+
+@cache
+def _fingerprint() -> str:
+    view = Path(__file__).parent
+    sources = [*sorted(view.glob("*.py")), view.parent / "world" / "town.py"]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+@cache
+def _explain_the_wait() -> None:
+    tell("Preparing the graphics for this computer. It is done once, in under a minute.")

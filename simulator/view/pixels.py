@@ -1,0 +1,93 @@
+"""Pixels as whole numbers, 0xAARRGGBB, with their colours already multiplied by alpha.
+
+numba widens every sum to 64 bits. The casts let it work on eight pixels at a time all the same.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pygame
+from numpy.typing import ArrayLike, NDArray
+
+from simulator.view.compiling import between, shared
+from simulator.view.light import Floats, within
+
+Pixels = NDArray[np.uint32]
+Pixel = Any  # one np.uint32
+Tick = Callable[[], object]
+
+OPAQUE = np.uint32(0xFF000000)
+LOW_BYTES, HIGH_BYTES = np.uint32(0x00FF00FF), np.uint32(0xFF00FF00)
+RGB_MASKS = (0xFF0000, 0xFF00, 0xFF)
+
+
+def as_surface(pixels: Pixels) -> pygame.Surface:
+    """A surface on the same memory."""
+    return pygame.image.frombuffer(pixels.data, pixels.shape[::-1], "BGRA")
+
+
+def copy_onto(surface: pygame.Surface, pixels: Pixels) -> None:
+    """Fill the top of a surface that is as wide."""
+    if surface.get_bitsize() == 32 and surface.get_masks()[:3] == RGB_MASKS:
+        pygame.surfarray.pixels2d(surface).T[: len(pixels)] = pixels
+    else:
+        surface.blit(as_surface(pixels | OPAQUE))
+
+
+def pack(colours: Floats, alpha: ArrayLike = 1.0) -> Pixels:
+    opacity = np.asarray(alpha, np.float32)
+    whole = (within(colours, 0, 255) * opacity[..., None] + 0.5).astype(np.uint32)
+    packed = whole[..., 0] << 16 | whole[..., 1] << 8 | whole[..., 2]
+    return np.ascontiguousarray(packed | (opacity * 255 + 0.5).astype(np.uint32) << 24, np.uint32)
+
+
+@shared
+def opaque(red: float, green: float, blue: float) -> Pixel:
+    high = between(red + 0.5, 0, 255) << 16 | between(green + 0.5, 0, 255) << 8
+    return np.uint32(OPAQUE | high | between(blue + 0.5, 0, 255))
+
+
+@shared
+def in_256ths(share: float) -> int:
+    return between(256 * share + 0.5, 0, 256)
+
+
+@shared
+def scaled(pixel: Pixel, by_256ths: Any) -> Pixel:
+    """All four channels multiplied, two at a time."""
+    whole, by = np.uint32(pixel), np.uint32(by_256ths)
+    low = np.uint32(np.uint32(whole & LOW_BYTES) * by) >> 8 & LOW_BYTES
+    high = np.uint32(np.uint32(whole >> 8 & LOW_BYTES) * by) & HIGH_BYTES
+    return np.uint32(low | high)
+
+
+@shared
+def blended(first: Pixel, second: Pixel, by_256ths: Any) -> Pixel:
+    """So far from the first to the second. Between equal pixels nothing is lost to rounding."""
+    return np.uint32(first - scaled(first, by_256ths) + scaled(second, by_256ths))
+
+
+@shared
+def over(pixel: Pixel, under: Pixel) -> Pixel:
+    return np.uint32(pixel + scaled(under, 256 - (np.uint32(pixel) >> 24)))
+
+
+@shared
+def added(pixel: Pixel, light: Pixel) -> Pixel:
+    """Each channel stops at 255."""
+    low = np.uint32((pixel & LOW_BYTES) + (light & LOW_BYTES))
+    high = np.uint32((pixel >> 8 & LOW_BYTES) + (light >> 8 & LOW_BYTES))
+    low = np.uint32(low | 255 * (low >> 8 & 0x10001)) & LOW_BYTES
+    high = np.uint32(high | 255 * (high >> 8 & 0x10001)) & LOW_BYTES
+    return np.uint32(low | high << 8)
+
+
+@shared
+def lit(pixel: Pixel, light: Pixel) -> Pixel:
+    """Each channel multiplied by the light's, of which 255 leaves it as it is."""
+    alpha = np.uint32((pixel >> 24) * ((light >> 24) + 1)) >> 8
+    red = np.uint32((pixel >> 16 & 255) * ((light >> 16 & 255) + 1)) >> 8
+    green = np.uint32((pixel >> 8 & 255) * ((light >> 8 & 255) + 1)) >> 8
+    blue = np.uint32((pixel & 255) * ((light & 255) + 1)) >> 8
+    return np.uint32(alpha << 24 | red << 16 | green << 8 | blue)
