@@ -18,6 +18,8 @@ MODULE = "wakelane.console.painting"
 HEAD = struct.Struct("<?I")  # whether it is a picture and not a complaint, and its length
 # Any lower, and a busy machine would show no picture for minutes.
 LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 10)
+CLOSING = "The console is closing."
+DIED = "The picture's process died, and is started again."
 
 
 class Painter:
@@ -57,7 +59,7 @@ class Painter:
                 is_picture, answer = self._ask(json.dumps([str(session), t_s]).encode())
             except (OSError, struct.error):
                 self._end()
-                raise Failure("The picture's process died, and is started again.") from None
+                raise Failure(CLOSING if self._is_closed else DIED) from None
         if not is_picture:
             raise Failure(answer.decode())
         return answer
@@ -69,7 +71,7 @@ class Painter:
 
     def _ask(self, question: bytes) -> tuple[bool, bytes]:
         if self._is_closed:
-            raise Failure("The console is closing.")
+            raise Failure(CLOSING)
         process = self._running()
         questions, answers = process.stdin, process.stdout
         assert questions and answers

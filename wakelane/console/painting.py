@@ -1,5 +1,6 @@
 """The process behind `Painter`."""
 
+import gc
 import json
 import os
 import sys
@@ -48,6 +49,7 @@ def _picture(session: Path, t_s: float) -> bytes:
 def main() -> None:
     os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.disable()  # Until the first picture, all that is made is kept.
     import_module("wakelane.playback")  # now, and not when the first picture is waited for
     for line in sys.stdin.buffer:
         session, t_s = json.loads(line)
@@ -57,6 +59,9 @@ def main() -> None:
             is_picture, answer = False, str(error).encode()
         answers.write(HEAD.pack(is_picture, len(answer)) + answer)
         answers.flush()
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
 
 
 if __name__ == "__main__":

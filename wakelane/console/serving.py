@@ -12,7 +12,6 @@ from pathlib import Path
 
 from bridge.errors import BadInput
 from bridge.processes import stop_requests, tell
-from monitor.store.connection import connect
 from wakelane.console.painter import Painter
 
 LOOPBACK = "127.0.0.1"
@@ -55,8 +54,8 @@ class Server:
 
     def close(self) -> None:
         self._closing.set()
+        self._painter.close()  # first, or a request for a slow picture would hold the server
         self._thread.join(CLOSE_S)
-        self._painter.close()
 
     def _run(self) -> None:
         with self._socket:
@@ -110,6 +109,8 @@ def serve(path: Path, is_one_session: bool, port: int, at_s: float | None = None
         painter = stack.enter_context(closing(Painter()))
         painter.start()  # first, since nothing else takes as long
         if is_one_session:
+            from monitor.store.connection import connect
+
             painter.prepare(path, at_s or 0.0)
             connect(path).close()  # A wrong file is refused before any address is printed.
         server = stack.enter_context(closing(Server(path, is_one_session, painter, port)))

@@ -141,6 +141,19 @@ def test_the_keys_step_jump_play_and_exclude(page, drive_copy):
         assert page.errors == []
 
 
+def test_a_replay_works_while_its_first_picture_is_prepared(page, drive_copy):
+    held = []
+    page.route("**/api/view*", lambda route: held.append(route), times=1)
+    with served("replay", drive_copy) as (_, address):
+        page.goto(address)
+        page.wait_for_selector("#no-view >> text=being prepared")
+        page.keyboard.press("ArrowRight")
+        page.wait_for_selector("#signals[data-t='5']")
+        held[0].continue_()
+        page.wait_for_selector("#view[data-t='5']")
+        assert page.inner_text("#no-view") == "" and page.errors == []
+
+
 def test_a_rater_sees_the_face_around_each_drift(page, drive_copy):
     onset_s = one(drive_copy, "SELECT min(t_s) FROM drifts")
     with served("replay", drive_copy) as (_, address):
