@@ -1,86 +1,107 @@
 """How old the console's live values are, and what an open console costs the volunteer's frames.
 
-A robot drives in a window on a virtual display, with an ECG. Chromium runs on the same cores and
-draws without a GPU. Spells with its page open and closed take turns within one drive, in an order
-that cancels a steady trend. The closed spells are also compared with each other, to show the noise.
+A robot drives the highway in a window on a virtual display, with an ECG. Chromium runs on the same
+cores and draws without a GPU. Spells with its page open and closed take turns within one drive.
+
+"No worse" means within the noise of closed against closed: the closed spells are drawn at random
+into two sets, each as large as the open one, and the margin is the difference that 95 % of such
+pairs stay within. A machine so noisy that this hides a real difference gets no verdict.
 """
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import psutil
+from playwright.sync_api import Page
 
 from benchmarks.figure import Figure, show
+from bridge.chunks import Floats
 from tests.browser import chromium, served, tab
 from tests.commands import finished, wait_for
 from tests.drives import has_reached, one, query
 from tests.screen import virtual_screen
+from wakelane.console import painter
 
-SPELLS = ("open", "closed", "closed", "open") * 2
-SPELL_MS = 4500
+PAIRS = 14
+SPELL_MS = 5000
 # Loading or unloading the page belongs to neither kind of spell.
 SETTLE_MS = 700
 WARM_UP_S = 3.0
 # A frame this long after the last has missed its turn at 60 a second.
 LATE_MS = 25.0
-# The margins of "no worse". The p99 and the count of late frames rest on a few frames each.
-DRAW_NOISE_MS, LATE_NOISE_PCT = 1.0, 0.5
-# Each time the signals are drawn: the wall clock, and the drive's time that they reach.
+DRAWS = 2000
+# Each time the signals are drawn: the wall clock at that frame, and the drive's time they reach.
 WATCH = """(ms) => new Promise((done) => {
     const canvas = document.getElementById("signals"), drawn = [];
     const note = () => drawn.push([Date.now() / 1000, Number(canvas.dataset.t)]);
-    const watch = new MutationObserver(note);
+    const watch = new MutationObserver(() => requestAnimationFrame(note));
+    note();
     watch.observe(canvas, {attributeFilter: ["data-t"]});
-    setTimeout(() => { watch.disconnect(); done(drawn); }, ms);
+    setTimeout(() => { watch.disconnect(); note(); done(drawn); }, ms);
 })"""
-Span = tuple[float, float]
 
 
-class Frames(NamedTuple):
-    number: int
-    median_ms: float  # of drawing
-    p99_ms: float
-    late_pct: float
+class Spell(NamedTuple):
+    draws_ms: Floats
+    intervals_ms: Floats
+    cpu_pct: float  # of one core: the browser, the server and the painter
+    ages_s: list[float]
+
+
+class Aspect(NamedTuple):
+    what: str
+    unit: str
+    widest_margin: float  # beyond which there is no verdict
+
+
+ASPECTS = (Aspect("drawing time (p99)", "ms", 1.0), Aspect("late frames", "%", 0.5))
 
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "live.sqlite")
-        closed, opened, ages_s = _drive(path)
-        without, with_page = _frames(path, closed), _frames(path, opened)
-        first, second = _frames(path, closed[::2]), _frames(path, closed[1::2])
+        opened, closed = _drive(Path(folder, "live.sqlite"))
+    ages_s = [age_s for spell in opened for age_s in spell.ages_s]
     yield Figure(
         "The age of the console's live values, just before they are replaced",
         f"oldest {max(ages_s):.2f} s, median {np.median(ages_s):.2f} s",
         "< 0.5 s",
         max(ages_s) < 0.5,
     )
+    open_pct, closed_pct = (np.mean([s.cpu_pct for s in spells]) for spells in (opened, closed))
     yield Figure(
-        "The volunteer's frames with the console open, and closed",
-        _compared(with_page, without),
-        f"no worse: within {DRAW_NOISE_MS:g} ms and {LATE_NOISE_PCT:g} points",
-        with_page.p99_ms <= without.p99_ms + DRAW_NOISE_MS
-        and with_page.late_pct <= without.late_pct + LATE_NOISE_PCT,
+        "What an open page adds in browser, server and painter",
+        f"{open_pct - closed_pct:.0f} % of a core",
     )
-    yield Figure("The same for two halves of the closed spells", _compared(first, second))
+    compared = zip(ASPECTS, _aspects(opened), _aspects(closed), _margins(closed), strict=True)
+    for (what, unit, widest_margin), with_page, without, margin in compared:
+        is_worse, is_noisy = with_page - without > margin, margin > widest_margin
+        yield Figure(
+            f"The volunteer's {what}, with the console open and closed",
+            f"{with_page:.2f} and {without:.2f} {unit}{', too noisy to tell' if is_noisy else ''}",
+            f"no worse: within {margin:.2f}, the noise of closed against closed",
+            False if is_worse else None if is_noisy else True,
+        )
 
 
-def _compared(one: Frames, other: Frames) -> str:
-    return (
-        f"drawn in {one.median_ms:.1f} and {other.median_ms:.1f} ms (median), "
-        f"{one.p99_ms:.1f} and {other.p99_ms:.1f} ms (p99); "
-        f"{one.late_pct:.1f} and {other.late_pct:.1f} % late, of {one.number} and {other.number}"
-    )
+def _aspects(spells: Sequence[Spell]) -> Floats:
+    draws_ms = np.concatenate([spell.draws_ms for spell in spells])
+    intervals_ms = np.concatenate([spell.intervals_ms for spell in spells])
+    return np.array([np.percentile(draws_ms, 99), 100 * np.mean(intervals_ms > LATE_MS)])
 
 
-def _drive(path: Path) -> tuple[list[Span], list[Span], list[float]]:
-    closed: list[Span] = []
-    opened: list[Span] = []
-    ages_s: list[float] = []
+def _margins(closed: Sequence[Spell]) -> Floats:
+    sets = np.random.default_rng(1).integers(len(closed), size=(2 * DRAWS, len(closed)))
+    drawn = np.array([_aspects([closed[index] for index in chosen]) for chosen in sets])
+    return np.asarray(np.percentile(drawn[:DRAWS] - drawn[DRAWS:], 95, axis=0))
+
+
+def _drive(path: Path) -> tuple[list[Spell], list[Spell]]:
+    opened, closed = [], []
     flags = ["--participant=bench", "--robot=0.6", "--seed=1", "--sensor=ecg=synthetic"]
     with (
         virtual_screen() as screen,
@@ -89,38 +110,49 @@ def _drive(path: Path) -> tuple[list[Span], list[Span], list[float]]:
         served("drive", *flags, "--out", path, env=screen) as (drive, address),
     ):
         page.goto(address)
-        wait_for(has_reached(path, WARM_UP_S))
-        zero_s = datetime.fromisoformat(one(path, "SELECT started_at FROM session")).timestamp()
         page.wait_for_selector("#view[data-t]")
-        for before, spell in pairwise(("open", *SPELLS)):
-            if spell != before:
-                page.goto(address if spell == "open" else "about:blank")
-                if spell == "open":
-                    page.wait_for_selector("#view[data-t]")
-                page.wait_for_timeout(SETTLE_MS)
-            began_s = _reached_s(path)
-            if spell == "open":
-                wall_s, shown_s = np.array(page.evaluate(WATCH, SPELL_MS)).T
-                ages_s += (wall_s[1:] - zero_s - shown_s[:-1]).tolist()
-            else:
-                page.wait_for_timeout(SPELL_MS)
-            (opened if spell == "open" else closed).append((began_s, _reached_s(path)))
+        wait_for(has_reached(path, WARM_UP_S))
+        for _ in range(PAIRS):
+            page.goto(address)
+            page.wait_for_selector("#view[data-t]")
+            opened.append(_spell(page, path, drive.pid, is_open=True))
+            page.goto("about:blank")
+            closed.append(_spell(page, path, drive.pid, is_open=False))
         drive.terminate()
         finished(drive)
-    return closed, opened, ages_s
+    return opened, closed
 
 
-def _reached_s(path: Path) -> float:
-    return float(one(path, "SELECT duration_s FROM session"))
+def _spell(page: Page, path: Path, server_pid: int, is_open: bool) -> Spell:
+    page.wait_for_timeout(SETTLE_MS)
+    descendants = psutil.Process().children(recursive=True)
+    costly = [psutil.Process(server_pid), *filter(_serves_the_page, descendants)]
+    before_s, ages_s = _cpu_s(costly), []
+    began_s = one(path, "SELECT duration_s FROM session")
+    if is_open:
+        wall_s, shown_s = np.array(page.evaluate(WATCH, SPELL_MS)).T
+        zero_s = datetime.fromisoformat(one(path, "SELECT started_at FROM session")).timestamp()
+        ages_s = (wall_s[1:] - zero_s - shown_s[:-1]).tolist()
+    else:
+        page.wait_for_timeout(SPELL_MS)
+    frames = query(path, "SELECT t_s, draw_s FROM frames WHERE t_s > ? ORDER BY t_s", began_s)
+    used_s = sum(cpu_s - before_s[pid] for pid, cpu_s in _cpu_s(costly).items())
+    times_ms, draws_ms = 1000 * np.array(frames).T
+    return Spell(draws_ms, np.diff(times_ms), 100 * used_s / (SPELL_MS / 1000), ages_s)
 
 
-def _frames(path: Path, spans: list[Span]) -> Frames:
-    sql = "SELECT t_s, draw_s FROM frames WHERE t_s BETWEEN ? AND ? ORDER BY t_s"
-    turns = [1000 * np.array(query(path, sql, *span)) for span in spans]
-    draws_ms = np.concatenate([turn[:, 1] for turn in turns])
-    intervals_ms = np.concatenate([np.diff(turn[:, 0]) for turn in turns])
-    median_ms, p99_ms = np.percentile(draws_ms, [50, 99])
-    return Frames(len(draws_ms), median_ms, p99_ms, float(100 * np.mean(intervals_ms > LATE_MS)))
+def _serves_the_page(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return "chrom" in process.name() or painter.MODULE in process.cmdline()
+    return False
+
+
+def _cpu_s(processes: Sequence[psutil.Process]) -> dict[int, float]:
+    used_s = {}
+    for process in processes:
+        with suppress(psutil.Error):
+            used_s[process.pid] = sum(process.cpu_times()[:2])
+    return used_s
 
 
 if __name__ == "__main__":
