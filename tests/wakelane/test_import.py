@@ -107,6 +107,16 @@ def test_bids_files_become_one_session_for_each_drive(tmp_path):
     ]
 
 
+def test_a_bids_folder_s_eye_tracking_does_not_stop_its_import(tmp_path, out):
+    bids_study(tmp_path, ["sub-01"])
+    name = "sub-01_task-drive_recording-eye1_physio"
+    about = '{"Columns": ["timestamp", "x_coordinate"], "SamplingFrequency": 500}'
+    save(tmp_path, about, f"{name}.json")
+    save(tmp_path, "0\t960\n2\t961\n4\t962\n", f"{name}.tsv")
+    imported(tmp_path, "--out", out)
+    assert query(out, "SELECT onset_s FROM trials") == [(10,)]
+
+
 def test_one_bad_file_leaves_no_session_and_no_folder(tmp_path):
     files = bids_study(tmp_path, ["sub-01", "sub-02"])
     files[1].write_text(EVENTS.format("soon", 11) + EVENTS.format(20, 21), encoding="utf-8")

@@ -10,6 +10,7 @@ from monitor.sensors.source import Source
 from wakelane.importing.request import Request
 
 BIDS_FILES = ("sub-*_events.tsv", "sub-*_physio.tsv.gz", "sub-*_physio.tsv", "sub-*_intervals.tsv")
+EYE_TRACKING = re.compile(r"_recording-eye\d_")  # BIDS keeps gaze in physio files too
 DRIVE_ENTITY = re.compile(r"(sub|ses|task|acq|run)-[A-Za-z0-9+]+")
 
 
@@ -62,6 +63,7 @@ def _expanded(source: Source) -> Iterator[Source]:
         patterns = BIDS_FILES[:1] if source.kind == "trials" else BIDS_FILES
         found = [each for pattern in patterns for each in path.rglob(pattern)]
         found = [each for each in found if "derivatives" not in each.relative_to(path).parts]
+        found = [each for each in found if not EYE_TRACKING.search(each.name)]
     elif "*" in source.where and not path.exists():
         # Windows' shells leave patterns alone, as others do after "trials=".
         found = list(Path(path.anchor).glob(str(path.relative_to(path.anchor))))

@@ -1,7 +1,7 @@
 """Where each item's time 0 falls in the session's time."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from bridge.errors import BadInput
@@ -57,7 +57,8 @@ def place(
 
 
 def iso(epoch_s: float) -> str:
-    moment = datetime.fromtimestamp(round(epoch_s, 3), UTC)
+    # On Windows, `fromtimestamp` refuses the years before 1970 that anonymised files have.
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(epoch_s, 3))
     return moment.isoformat(timespec="milliseconds")
 
 

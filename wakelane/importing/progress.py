@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from wakelane.study.words import one_line
+
 LINE_EVERY_S = 5.0
 
 
@@ -15,7 +17,7 @@ class Bar:
 
     def step(self, doing: str) -> Callable[[float], None]:
         """Begin a step, and return what to call with the share of it that is done."""
-        text = self.prefix + "".join(each for each in doing if each.isprintable())
+        text = self.prefix + one_line(doing)
         self._show(text, 0.0)
         return lambda share: self._show(text, min(share, 1.0))
 
@@ -41,8 +43,7 @@ def _lines() -> Callable[[str, float], None]:
         nonlocal due_s
         if 0 < share < 1 and time.monotonic() >= due_s:
             due_s = time.monotonic() + LINE_EVERY_S
-            print(
-                f"{text} [{'#' * round(20 * share):<20}] {share:.0%}", file=sys.stderr, flush=True
-            )
+            done = "#" * round(20 * share)
+            print(f"{text} [{done:<20}] {share:.0%}", file=sys.stderr, flush=True)
 
     return show

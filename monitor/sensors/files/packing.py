@@ -1,5 +1,6 @@
 """Files as they arrive: plain, gzipped or zipped, and never past the size limit."""
 
+import atexit
 import gzip
 import shutil
 import tempfile
@@ -22,7 +23,13 @@ class _Scratch:
 
     def __init__(self) -> None:
         self.path = Path(tempfile.mkdtemp(prefix="wakelane-"))
-        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        weakref.finalize(self, _remove, self.path)
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():  # Windows keeps a file that a library has yet to close, as edfio's map
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
 
 
 class File:

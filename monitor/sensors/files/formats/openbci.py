@@ -8,6 +8,8 @@ from monitor.sensors.files.table.cells import number
 from monitor.sensors.files.table.reader import Table, head_text
 from monitor.sensors.files.table.signals import Timing, table_contents
 
+CYTON_CHANNELS = 8
+
 
 def fits(file: File) -> bool:
     return head_text(file).startswith("%OpenBCI")
@@ -25,5 +27,7 @@ def read(file: File, hints: Hints) -> Contents:
     last = int(count[1]) if count else len(numeric) - 4
     channels = {at: Channel(f"EXG Channel {at - 1}", "eeg", "µV") for at in range(1, last + 1)}
     stamped = [at for at in numeric[last + 1 :] if (number(table.sample(at, 1)[0]) or 0) > 1e9]
-    timing = Timing(stamped[0]) if stamped else Timing(rate_hz=float(rate[1]))
+    # Only a plain Cyton is known to count each sample, from 0 to 255.
+    counter = 0 if last == CYTON_CHANNELS else None
+    timing = Timing(stamped[0]) if stamped else Timing(rate_hz=float(rate[1]), counter=counter)
     return table_contents("OpenBCI", table, channels, timing, hints)
