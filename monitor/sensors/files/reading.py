@@ -39,7 +39,7 @@ def read_source(source: Source, hints: Hints, sheets: bool = True) -> Reading:
 
 
 def _read(source: Source, hints: Hints, bare: bool) -> Reading:
-    file = unpacked(_path(source))
+    file = unpacked(path_of(source))
     contents = read_contents(file, hints)
     found: list[Sheet] = []
     if contents is None:
@@ -86,7 +86,7 @@ def _with_signals(
     return Reading(source, contents.form, tracks, found, remarks)
 
 
-def _path(source: Source) -> Path:
+def path_of(source: Source) -> Path:
     """PhysioNet's tools name a record without its extension."""
     path, header = Path(source.where), Path(f"{source.where}.hea")
     return header if not path.exists() and header.is_file() else path

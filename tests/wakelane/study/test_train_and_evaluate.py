@@ -183,6 +183,7 @@ def test_too_few_labels_or_one_class_is_explained(tmp_path, drowsy, words):
         (["--detector", "tedd"], "breathing signal"),
         (["--detector", "virtual-a1"], "breathing signal"),
         (["--detector", "overal"], "overall, reaction"),
+        (["--detector", "hrv"], "wakelane analyze"),
         (["--detector", "overall", "--tune"], "--tune is for"),
         (["--participant", "p9"], "no session of p9"),
         (["--stream", "ecg"], '"ecg"'),

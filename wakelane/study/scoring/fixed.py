@@ -11,6 +11,7 @@ from bridge.errors import BadInput
 from monitor.detectors.models.file import Model
 from monitor.detectors.models.rules import Classifiers, TunedTedd
 from monitor.detectors.overall import OVERALL
+from monitor.detectors.table import DETECTORS
 from monitor.findings import Estimate
 from monitor.store.reader import Reader
 from wakelane.study.scoring.splits import REPEATS, Scores, summary_of
@@ -54,6 +55,12 @@ def stored_answers(path: Path, recipe: Recipe, workers: int | None) -> Answered:
             raise BadInput(
                 f"{recipe.detector} says unknown at every label. See the reasons in the "
                 "`drowsiness` table, or choose another --detector."
+            )
+        if recipe.detector in DETECTORS:
+            raise BadInput(
+                f'{path} has no estimates by "{recipe.detector}". If the detector is newer than '
+                "the sessions, run `wakelane analyze` on them; else they lack its input. "
+                f"Those stored are {', '.join(names) or 'none'}."
             )
         raise BadInput(
             f'{path} has no estimates by "{recipe.detector}". Choose from those stored '

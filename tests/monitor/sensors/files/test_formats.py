@@ -1,16 +1,21 @@
+import atexit
 import gc
 import gzip
 import json
+import os
 import shutil
 import tempfile
 import zipfile
 from datetime import UTC, date, datetime, time
+from functools import partial
+from unittest.mock import Mock
 
 import edfio
 import numpy as np
 import pytest
 
 from bridge.chunks import join
+from bridge.errors import BadInput
 from monitor.sensors.files import open_recordings, packing, tracks
 from monitor.sensors.source import parse_source
 from tests.saved_files import read, refusal, said, save, sheet, signal
@@ -166,6 +171,19 @@ def test_opensignals_counter_shows_lost_samples_but_may_wrap(tmp_path):
     assert np.allclose(read(path).tracks[0].gaps, [(0.19, 0.21), (0.46, 0.5)])
 
 
+def openbci_without_stamps(folder, channels, indices):
+    top = f"%OpenBCI Raw EEG Data\n%Number of channels = {channels}\n%Sample Rate = 200.0 Hz\n"
+    rows = (f"{index}, {'1.5, ' * channels}0.1, 0.2, 0.3\n" for index in indices)
+    return save(folder, top + "".join(rows))
+
+
+def test_openbci_s_index_shows_lost_samples_where_there_are_no_stamps(tmp_path):
+    cyton = openbci_without_stamps(tmp_path, 8, [n % 256 for n in range(600) if n != 300])
+    assert np.allclose(read(cyton).tracks[0].gaps, [(1.495, 1.505)])
+    ganglion = openbci_without_stamps(tmp_path, 4, [n % 201 for n in range(600)])
+    assert read(ganglion).tracks[0].gaps == ()
+
+
 def test_polar_s_ecg_is_dated_by_the_phone_when_the_sensor_was_never_set(tmp_path):
     header = "Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]\n"
     rows = (f"2024-03-15T22:05:00.000;{599616 * 10**12 + n * 7692308};0;{n}\n" for n in range(200))
@@ -202,6 +220,29 @@ def test_a_gzipped_edf_stays_readable_while_it_is_played(tmp_path):
     assert [len(chunk.times) for chunk in recording.chunks()] == [100] * 10
     packed.write_bytes(packed.read_bytes()[:-50])
     assert "cut short" in refusal(packed)
+
+
+def test_an_unpacked_file_that_is_still_open_is_removed_at_the_exit(tmp_path, monkeypatch):
+    packed = tmp_path / "x.edf.gz"
+    packed.write_bytes(gzip.compress(b"0"))
+    at_exit = []
+    with monkeypatch.context() as windows:
+        file = packing.unpacked(packed)
+        folder = file.path.parent
+        windows.setattr(os, "unlink", Mock(side_effect=PermissionError))
+        windows.setattr(
+            atexit, "register", lambda *call, **how: at_exit.append(partial(*call, **how))
+        )
+        del file
+    assert folder.exists()
+    at_exit.pop()()
+    assert not folder.exists()
+
+
+@pytest.mark.parametrize("where", ["COM3", "bluetooth:Polar", os.devnull])
+def test_a_live_sensor_with_no_transport_is_told_of_them(where):
+    with pytest.raises(BadInput, match="lsl:, ble:, serial: before a live sensor"):
+        open_recordings(parse_source(f"ecg={where}"))
 
 
 def test_files_and_archives_past_the_limits_are_refused(tmp_path, monkeypatch):
