@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
@@ -40,7 +41,11 @@ def compiled(function: Function) -> Function:
     function.__qualname__ += f"_{_fingerprint()}"
     try:
         kernel: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-        kernel.compile(signature)
+        try:
+            kernel.compile(signature)
+        except (EOFError, UnpicklingError):  # what was kept is damaged, as by a power cut
+            kernel.recompile()
+            kernel.compile(signature)
     except (RuntimeError, OSError):  # there is nowhere to keep it, or the disk is full
         kernel = numba.njit(nogil=True, **OPTIONS)(function)
         kernel.compile(signature)

@@ -225,7 +225,7 @@ def _trailer(shape: Builder, end_m: float, half_m: float, height_m: float) -> No
     shape.face(end_panel((-0.26, 0.26), (0.9, 1.02), -end_m), Material.WHITE, back, size_m=0.1)
     for side, indicator in SIDES:
         wall, outward = side_panel(side * half_m, y_m, z_m), (side, 0, 0)
-        shape.face(inset(wall, (0, 1), (0, 0.06)), Material.STEEL, outward, 0.8, size_m=0.2)
+        shape.face(inset(wall, (0, 1), (-0.01, 0.06)), Material.STEEL, outward, 0.8, size_m=0.2)
         shape.face(inset(wall, (0.04, 0.96), (0.24, 0.33)), Material.MAIN, outward, size_m=0.3)
         for along in (0.05, 0.35, 0.65, 0.95):
             marker = inset(wall, (along, along + 0.015), (0.01, 0.045))

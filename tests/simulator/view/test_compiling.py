@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+
+def compiles(**environment):
+    """Whether a new process that loads a compiled loop says that it has to prepare it."""
+    command = [sys.executable, "-c", "import simulator.view.bands"]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return "Preparing the graphics" in done.stderr
+
+
+@pytest.mark.parametrize("kept", ["*.nbi", "*.nbc"])
+def test_graphics_are_prepared_once_and_again_after_a_power_cut(tmp_path, kept):
+    here = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert compiles(**here)
+    [file] = tmp_path.rglob(kept)
+    file.write_bytes(file.read_bytes()[:100])
+    assert compiles(**here)
+    assert not compiles(**here)
+
+
+def test_graphics_are_prepared_with_nowhere_to_keep_them(tmp_path):
+    (tmp_path / "file").touch()
+    nowhere = str(tmp_path / "file" / "folder")
+    assert compiles(NUMBA_CACHE_DIR=nowhere, NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator")
