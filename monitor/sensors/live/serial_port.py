@@ -21,6 +21,11 @@ from monitor.sensors.live.serial_lines import LineSplitter
 from monitor.sensors.live.timeline import WARM_UP_S, Habits, Packet, Timeline
 from monitor.sensors.source import Source
 
+if sys.platform == "win32":
+    RefusedSetting = ValueError
+else:
+    from termios import error as RefusedSetting  # no OSError, and pyserial lets it through
+
 BAUDS = (115200, 9600, 57600, 38400, 19200, 230400, 460800, 921600)
 OPTION_LIMITS = {"baud": (50, 12_000_000), "rate": (0.1, 20_000)}
 READ_S = 0.02
@@ -84,7 +89,7 @@ class Lines:
         return len(self.heard.translate(None, TEXT)) > JUDGED_BYTES / 4
 
     def try_next_baud(self) -> None:
-        with suppress(OSError, ValueError):  # not every port takes every rate
+        with suppress(OSError, ValueError, RefusedSetting):  # not every port takes every rate
             self.port.baudrate = next(self._other_bauds)
         self.heard = b""
         self._splitter = LineSplitter()
@@ -184,13 +189,13 @@ def _open(source: Source, name: str, baud: int) -> serial.Serial:
     try:
         # Two readers of one port would each get half of its lines.
         return serial.Serial(name, baud, timeout=READ_S, exclusive=True)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RefusedSetting) as error:
         code = getattr(error, "errno", None)
         ports = discover(0)
         listed = any(port.source.lower().endswith(f":{name.lower()}") for port in ports)
         if code == errno.EACCES:
             advice = "You may not open it. On Linux, join the group dialout."
-        elif code in (errno.EAGAIN, errno.EBUSY) or listed:
+        elif code in (errno.EAGAIN, errno.EBUSY) or listed or isinstance(error, RefusedSetting):
             advice = "It is in use, or refuses this baud rate. Close what else reads it."
         else:
             raise not_found(source, "serial port", ports, "Check its cable.") from error

@@ -115,6 +115,16 @@ def test_a_port_that_another_sensor_reads_is_refused(port):
         connect(f"ecg=serial:{port}")
 
 
+def test_a_baud_rate_that_the_system_refuses_is_explained(port, monkeypatch):
+    def refuse(*arguments):
+        raise termios.error(22, "Invalid argument")
+
+    with arduino(port, lambda n: "1\n"):
+        monkeypatch.setattr(termios, "tcsetattr", refuse)
+        with pytest.raises(BadInput, match="refuses this baud rate"):
+            connect(f"ecg=serial:{port},baud=74880")
+
+
 @pytest.mark.parametrize(
     ("ending", "said"),
     [
