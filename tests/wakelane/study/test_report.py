@@ -94,6 +94,18 @@ def test_dropped_frames_stalls_and_unanswered_prompts_are_told(tmp_path):
     assert "stall: 1, 0.4 s in all" in text and "Unanswered: 1 of 2 sleepiness prompts" in text
 
 
+def test_a_car_along_the_rail_is_not_told_as_a_drive_without_mishap(tmp_path):
+    car = [Vehicle(t_s, 0, 3.0, 95, 0, 0, "drift") for t_s in (0.0, 1.0)]
+    path = session(tmp_path / "a.sqlite", "p1", [*car, Event(0.5, "guard_rail", {})], 3)
+    assert "1 contact with a guard rail or kerb and 0 coll" in reported(path, tmp_path / "r.html")
+
+
+def test_a_remark_on_a_file_is_told_once_for_all_its_channels(tmp_path):
+    imports = [Event(0.0, "import", {"name": n, "remarks": ["Uneven."]}) for n in ("ecg", "ppg")]
+    text = reported(session(tmp_path / "a.sqlite", "p1", imports, 3), tmp_path / "r.html")
+    assert "Import|ecg and ppg: Uneven.|" in text and text.count("Uneven") == 1
+
+
 def test_a_camera_adds_the_eyes(tmp_path):
     seen = [Stream("camera", "camera", 30.0, ("face",)), Quality("camera", 0, 120, 100, True)]
     seen += [Feature("camera", t, t + 60, "perclos_pct", t) for t in (0, 10, 20)]
@@ -107,7 +119,8 @@ def test_an_empty_session_is_reported_while_running_and_once_interrupted(tmp_pat
     with create_session(path, opened()):
         assert "still being recorded" in reported(path, tmp_path / "r.html")
     assert "was interrupted" in reported(path, tmp_path / "r.html")
-    assert "1 interrupted" in reported(path.parent, tmp_path / "r.html")
+    text = reported(path.parent, tmp_path / "r.html")
+    assert "1 interrupted" in text and text.count(", which need") == 6
 
 
 def test_a_report_never_takes_the_place_of_a_session(drive_copy, tmp_path):
@@ -216,6 +229,7 @@ def test_in_a_browser_the_charts_are_drawn_offline_and_text_stays_text(drive_cop
             reported(path, out)
             page.on("request", lambda request, seen=seen: seen.append(request.url))
             page.on("pageerror", lambda error, seen=seen: seen.append(error))
+            page.on("console", lambda message, seen=seen: seen.append(message.text))
             page.goto(out.as_uri(), timeout=0)
             page.wait_for_function("() => !document.querySelector('.plot:not(.js-plotly-plot)')")
             assert drawn_text in " ".join(page.locator("svg text").all_text_contents())

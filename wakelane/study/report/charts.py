@@ -18,8 +18,10 @@ COLOURS = {"awake": BLUE, "unsure": GREY, "drowsy": ORANGE, "alert": BLUE, "unkn
 SYMBOLS = {"awake": "circle", "unsure": "circle-open", "drowsy": "diamond"}
 LABELS = ("awake", "unsure", "drowsy")
 AXIS = {"gridcolor": "#eceef1", "linecolor": GREY, "zeroline": False, "automargin": True}
-LOG_TICKS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 20, 50, 100, 200, 500]
-LOG = {"type": "log", "tickvals": LOG_TICKS, "ticktext": [f"{tick:g}" for tick in LOG_TICKS]}
+CLOSE_LOG_TICKS = (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 20, 50)
+WIDE_LOG_TICKS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
+WIDE_FROM_RATIO = 50
+SECONDS_UNDER_MIN = 2
 TOP = {"y": 1, "yanchor": "top", "pad": {"t": 6}}
 BETWEEN_PANELS_PX = 30
 
@@ -98,6 +100,24 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title), "standoff": 8}, **more}
 
 
+def logarithmic(values: Sequence[float]) -> dict[str, Any]:
+    """An axis for these values, with fewer ticks if they would run into each other."""
+    is_wide = max(values) / min(values) > WIDE_FROM_RATIO
+    ticks = WIDE_LOG_TICKS if is_wide else CLOSE_LOG_TICKS
+    return {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+
+
+def _time_axis(start_min: float, end_min: float) -> dict[str, Any]:
+    length_min = end_min - start_min
+    shown = {"range": [start_min - length_min / 200, end_min + length_min / 200]}
+    if length_min >= SECONDS_UNDER_MIN:
+        return axis("time (min)", **shown)
+    step_s = 10 if length_min > 0.3 else 1
+    ticks_s = range(step_s * math.ceil(60 * start_min / step_s), int(60 * end_min) + 1, step_s)
+    ticks = {"tickvals": [t_s / 60 for t_s in ticks_s], "ticktext": list(map(str, ticks_s))}
+    return axis("time (s)", **shown, **ticks)
+
+
 def over_time(panels: Sequence[Panel], span_min: Sequence[float]) -> Figure:
     """Panels one above the other, on one axis of minutes, each under its title."""
     total_px = sum(panel.height_px + BETWEEN_PANELS_PX for panel in panels)
@@ -112,9 +132,8 @@ def over_time(panels: Sequence[Panel], span_min: Sequence[float]) -> Figure:
         corner = {"xanchor": "left", "yanchor": "bottom", "font": {"size": 13}}
         titles.append({"text": plain(panel.title), **place, **corner})
         top = bottom
-    room_min = (span_min[1] - span_min[0]) / 200
-    x = axis("time (min)", range=[span_min[0] - room_min, span_min[1] + room_min])
-    drawn = figure(traces, x | {"anchor": "free", "position": 0}, {}, total_px + 50)
+    x = _time_axis(*span_min) | {"anchor": "free", "position": 0}
+    drawn = figure(traces, x, {}, total_px + 50)
     drawn["layout"] |= axes | {"annotations": titles, "barmode": "overlay"}
     drawn["layout"]["margin"]["t"] = 8
     drawn["layout"]["legend"] |= {"y": 1 - BETWEEN_PANELS_PX / total_px}

@@ -48,11 +48,13 @@ def blocks(reader: Reader) -> Iterator[Block]:
         panels.insert(0, _score(reader, by_detector[OVERALL]))
     if labels := list(_labels(reader)):
         panels.append(_strips("Labels", labels))
-    yield Chart(
-        charts.over_time(panels, span_min(reader)),
+    caption = (
         "Blue is alert or awake, orange is drowsy, and grey is unknown or unsure. An estimate uses "
-        "nothing later than its own time; a detector on a synthetic signal has no vote in overall.",
+        "nothing later than its own time."
     )
+    if any(stream.synthetic for stream in reader.streams()):
+        caption += " A detector on a synthetic signal has no vote in “overall”."
+    yield Chart(charts.over_time(panels, span_min(reader)), caption)
     header = ("Detector", "Alert", "Drowsy", "Unknown", "First drowsy at")
     yield Table(
         header,

@@ -1,5 +1,6 @@
 """Sleepiness ratings and lane keeping."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +14,7 @@ from wakelane.study.report.session import trends
 from wakelane.study.words import counted, listed
 
 DRAWN = ("sdlp_m", "reversals_per_min", "steering_entropy")
-LISTED = (*DRAWN, "tlc_min_s", "steering_sd_deg", "speed_sd_kmh")
+LISTED = (*DRAWN, "tlc_min_s", "steering_sd_deg")
 COLUMNS_OF_OFFSET = 900
 UNANSWERED_AT = 10
 
@@ -60,14 +61,17 @@ def lane_keeping(reader: Reader) -> Iterator[Block]:
             "drifts, prompts, lane changes and towns."
         )
     yield Chart(charts.over_time([_offset(reader), *measured], trends.span_min(reader)), caption)
-    yield from list[Block](trends.quartiles(reader, VEHICLE, LISTED)) or [
+    has_pedals = reader.recorded_scenario.car.speed == "pedals"
+    names = [*LISTED, "speed_sd_kmh"] if has_pedals else LISTED
+    yield from list[Block](trends.quartiles(reader, VEHICLE, names)) or [
         Text("There was too little undisturbed highway to measure lane keeping.")
     ]
     departures = reader.value("SELECT count(*) FROM episodes WHERE kind = 'lane departure'")
-    collisions = reader.value("SELECT count(*) FROM events WHERE kind = 'collision'")
+    events = Counter(kind for (kind,) in reader.rows("SELECT kind FROM events"))
     counts = [
         counted(departures, "lane departure") + " outside drifts",
-        counted(collisions, "collision"),
+        counted(events["guard_rail"] + events["kerb"], "contact") + " with a guard rail or kerb",
+        counted(events["collision"], "collision"),
     ]
     yield Text(f"The drive had {listed(counts)}.")
 

@@ -108,8 +108,11 @@ def _poincare(series: Series, mark: str) -> Figure:
         charts.points(earlier[some].round(1), later[some].round(1), size=3, opacity=0.45),
         charts.line(*ellipse, ORANGE, f"SD1 {number(sd1)} ms, SD2 {number(sd2)} ms", width=2),
     ]
-    y = axis("next interval (ms)", scaleanchor="x")
-    return charts.figure(traces, axis("interval (ms)"), y, title=f"Poincaré plot{mark}")
+    # With axes of one scale, Plotly's own search for margins may never settle.
+    x = axis("interval (ms)", automargin=False)
+    y = axis("next interval (ms)", automargin=False, scaleanchor="x")
+    margin = {"l": 65, "r": 12, "t": 54, "b": 49}
+    return charts.figure(traces, x, y, title=f"Poincaré plot{mark}", margin=margin)
 
 
 def _eyes(reader: Reader, stream: Stream) -> Iterator[Block]:

@@ -9,7 +9,7 @@ from bridge.facts import Event, Note, Stream
 from monitor.store.reader import Reader
 from wakelane.study.report.blocks import Block, Heading, Table
 from wakelane.study.report.readings import Trial, marked, trials_of
-from wakelane.study.words import UNKNOWN, counted, share, span
+from wakelane.study.words import UNKNOWN, counted, listed, share, span
 
 # A frame that stays up for this many periods has cost the next one.
 DROPPED_FROM = 1.5
@@ -119,9 +119,12 @@ def _trouble(reader: Reader) -> Iterator[tuple[str, str]]:
         yield "Analysis error", f"{stage}: {error}"
     for reason, count in reader.rows("SELECT reason, count FROM dropped"):
         yield "Refused messages", f"{count:,} × {reason}"
+    names_by_remarks: dict[str, list[str]] = {}  # A file's channels share theirs.
     for event in reader.where(Event, "kind = 'import'"):
-        if remarks := event.detail.get("remarks"):
-            yield f"Import of {event.detail.get('name')}", " ".join(remarks)
+        if remarks := " ".join(event.detail.get("remarks") or ()):
+            names_by_remarks.setdefault(remarks, []).append(str(event.detail.get("name")))
+    for remarks, names in names_by_remarks.items():
+        yield "Import", f"{listed(names)}: {remarks}"
 
 
 def _stream(reader: Reader, stream: Stream) -> list[str]:

@@ -9,7 +9,7 @@ from monitor.store.reader import Reader
 from scenarios.schema import Scenario
 from wakelane.study.report import charts
 from wakelane.study.report.blocks import Block, Chart, Charts, Table
-from wakelane.study.report.charts import COLOURS, INK, LABELS, LOG, SYMBOLS, Figure, Panel, axis
+from wakelane.study.report.charts import COLOURS, INK, LABELS, SYMBOLS, Figure, Panel, axis
 from wakelane.study.report.readings import Trial, trials_of
 from wakelane.study.report.session.trends import span_min
 from wakelane.study.words import share
@@ -25,24 +25,39 @@ def blocks(reader: Reader) -> Iterator[Block]:
     usable = [trial for trial in trials if trial.counts]
     if not usable:
         return
-    limits = scenario.labels
-    yield Chart(
-        _over_the_drive(trials, scenario, span_min(reader)),
-        f"Each trial, on a logarithmic scale. The dotted lines are the limits: awake under "
-        f"{limits.awake_below_s:g} s and drowsy over {limits.drowsy_above_s:g} s, for both the "
-        f"trial and its five-trial average. A miss is drawn at {scenario.drift.timeout_s:g} s.",
-    )
+    drawn = [trial for trial in trials if trial.status != "void"]
+    over_the_drive = _over_the_drive(drawn, scenario, span_min(reader))
+    yield Chart(over_the_drive, " ".join(_explanation(drawn, scenario)))
     figures = [_distribution(usable, scenario)]
     caption = "The distribution of reaction times, by label."
     if steering := _steering(reader, usable):
         figures.append(steering)
         caption += (
             " Steering from its angle at each onset, with the direction against the drift upwards: "
-            "the median and the middle half of the trials of each label. A dotted line is the "
-            "threshold of a response."
+            "the median and the middle half of the trials of each label."
         )
+        caption += " The dotted line is the threshold of a response." * _has_threshold(usable)
     yield Charts(figures, caption, across=len(figures))
     yield _labels(reader)
+
+
+def _explanation(trials: list[Trial], scenario: Scenario) -> Iterator[str]:
+    limits = scenario.labels
+    yield (
+        f"Each trial, on a logarithmic scale. The dotted lines are the limits: awake under "
+        f"{limits.awake_below_s:g} s and drowsy over {limits.drowsy_above_s:g} s, for both the "
+        "trial and its five-trial average."
+    )
+    if any(trial.rt_s is None for trial in trials):
+        yield f"A miss is drawn at {scenario.drift.timeout_s:g} s."
+    if not all(trial.counts for trial in trials):
+        yield "Early and excluded trials have no label."
+    if any(trial.rt_s is not None and trial.rt_s < FLOOR_S for trial in trials):
+        yield f"Anything quicker than {FLOOR_S:g} s is drawn at the bottom."
+
+
+def _has_threshold(trials: list[Trial]) -> bool:
+    return any(trial.control != "keyboard" for trial in trials)
 
 
 def _shown_s(trial: Trial, scenario: Scenario) -> float:
@@ -59,7 +74,7 @@ def _over_the_drive(trials: list[Trial], scenario: Scenario, span: tuple[float, 
         )
         for label in LABELS
     ]
-    unlabelled = [t for t in trials if t.status != "void" and not (t.counts and t.label)]
+    unlabelled = [t for t in trials if not (t.counts and t.label)]
     traces = [
         charts.points(
             [trial.onset_s / 60 for trial in own],
@@ -77,7 +92,8 @@ def _over_the_drive(trials: list[Trial], scenario: Scenario, span: tuple[float, 
     limits = scenario.labels
     traces.append(charts.level(span, limits.awake_below_s, COLOURS["awake"]))
     traces.append(charts.level(span, limits.drowsy_above_s, COLOURS["drowsy"]))
-    return charts.over_time([Panel("Reaction time (s)", traces, LOG, 250)], span)
+    scale = charts.logarithmic([limits.drowsy_above_s, *(_shown_s(t, scenario) for t in trials)])
+    return charts.over_time([Panel("Reaction time (s)", traces, scale, 250)], span)
 
 
 def _distribution(trials: list[Trial], scenario: Scenario) -> Figure:
@@ -94,7 +110,7 @@ def _distribution(trials: list[Trial], scenario: Scenario) -> Figure:
             )
         below = below + counts
     y = axis("trials", rangemode="tozero", **({"dtick": 1} if below.max() < 6 else {}))
-    return charts.figure(traces, axis("reaction time (s)", **LOG), y)
+    return charts.figure(traces, axis("reaction time (s)", **charts.logarithmic(edges.tolist())), y)
 
 
 def _steering(reader: Reader, trials: list[Trial]) -> Figure | None:
@@ -108,7 +124,7 @@ def _steering(reader: Reader, trials: list[Trial]) -> Figure | None:
             traces.append(charts.line(after_s, middle, COLOURS[label], f"{label} ({len(whole)})"))
     if not traces:
         return None
-    if any(trial.control != "keyboard" for trial in trials):
+    if _has_threshold(trials):
         threshold_deg = reader.scenario.drift.threshold_deg
         traces.append(charts.level([after_s[0], after_s[-1]], threshold_deg, INK))
     x = axis("time from the onset (s)", zeroline=True)

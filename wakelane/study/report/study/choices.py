@@ -62,10 +62,11 @@ def _choice(digests: list[Digest], choice: str) -> Iterator[Block]:
     if rows:
         caption = (
             f"Bland–Altman plots against {reference.name}: each epoch's difference over its mean, "
-            "with the bias (solid) and the limits of agreement (dotted). "
-            + listed(f"{other.name} is {colour}" for other, colour in colours.items())
-            + "."
+            "with the bias (solid) and the limits of agreement (dotted)."
         )
+        if len(others) > 1:
+            key = listed(f"{colour} for {other.name}" for other, colour in colours.items())
+            caption += f" The colours are {key}."
         yield Charts(figures, caption, across=3)
         header = ("Measure", "Difference", "Participants", "Epochs", "Bias", "Limits", "p")
         yield Table(header, rows, words=2)

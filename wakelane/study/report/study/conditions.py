@@ -10,7 +10,7 @@ from wakelane.study.report.blocks import Block, Charts, Heading, Table, Text
 from wakelane.study.report.charts import BLUE, INK, Figure, plain
 from wakelane.study.report.study.digest import Digest, by_condition, by_participant
 from wakelane.study.report.study.inference import ALPHA, Comparison, compare, holm, shown_p
-from wakelane.study.report.study.outcomes import pooled
+from wakelane.study.report.study.outcomes import REACTION, pooled
 from wakelane.study.words import UNKNOWN, counted, listed, number
 
 # By outcome, by condition, by participant.
@@ -73,11 +73,10 @@ def _compared(values: Values) -> Iterator[Block]:
     corrected = dict(zip(tests, holm([test.p for test in tests.values()]), strict=True))
     yield Text(_findings(tests, corrected))
     figures = [_boxes(name, own) for name, own in values.items()]
+    caption = "A point is a participant's mean while driving, and a line joins one participant's."
+    if REACTION in values:
+        caption += " For reaction times the mean is geometric, and a miss counts as the timeout."
     for first in range(0, len(figures), ACROSS):
-        caption = (
-            "A point is a participant's mean while driving, and a line joins the same participant. "
-            "For reaction times the mean is geometric, and a miss counts as the timeout."
-        )
         yield Charts(
             figures[first : first + ACROSS], caption * (first + ACROSS >= len(figures)), ACROSS
         )

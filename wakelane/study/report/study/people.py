@@ -110,7 +110,9 @@ def _session(digest: Digest) -> list[str]:
     session, statuses, labels = digest.session, digest.statuses, digest.labels["reaction"]
     remarks = [session.status != "complete" and session.status, session.robot and "robot"]
     remarks += [session.continues and "continuation"]
-    streams = [name + " (synthetic)" * made_up for name, made_up in digest.streams.items()]
+    streams = [name for name, made_up in digest.streams.items() if not made_up]
+    if synthetic := [name for name, made_up in digest.streams.items() if made_up]:
+        streams.append(f"synthetic: {', '.join(synthetic)}")
     counts = [statuses.total(), statuses["miss"], statuses["early"], statuses["void"]]
     return [
         digest.file,

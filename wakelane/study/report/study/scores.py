@@ -14,9 +14,22 @@ from wakelane.study.training.recipe import Recipe
 # Each is some seconds of work. An evaluation also holds all its examples in memory.
 MOST_FORECASTS = 20_000
 MOST_EXAMPLES = 1_000
+KEY = (
+    "MCC (Matthews's correlation) and kappa are 0 for chance and 1 for no error; AUC is 0.5 for "
+    "chance. “sens.” is the share of drowsy labels that are caught, and “spec.” that of awake ones "
+    "that raise no alarm. “false/h” is false alarms for each awake hour. “lead s” is how long the "
+    "alarm came before a drive's first drowsy label, and is negative if it came late."
+)
 
 
 def scores(path: Path, digests: list[Digest], full: bool) -> Iterator[Block]:
+    blocks = list(_questions(path, digests, full))
+    if any(isinstance(block, Scores) for block in blocks):
+        yield Text(KEY)
+    yield from blocks
+
+
+def _questions(path: Path, digests: list[Digest], full: bool) -> Iterator[Block]:
     people = tuple(by_participant(digests))
     reactions = tally(digests, "reaction")
     if 0 < reactions["awake"] < reactions.total():

@@ -12,6 +12,18 @@ from wakelane.study.report.study.digest import Digest, by_condition, by_particip
 from wakelane.study.report.study.scores import scores
 from wakelane.study.words import counted, listed, share, span
 
+# The sections that can be empty, and what each needs.
+NEEDS = {
+    "Time on task": "time on task, which needs complete drives of two participants",
+    "Agreement of label sources": "the agreement of labels, which needs two sources of them",
+    "Labels and their thresholds": "labels under other thresholds, which need trials or ratings",
+    "Agreement of devices and methods": "the agreement of devices and methods, which needs a "
+    "heart signal",
+    "Does the choice change the result?": "the effect of a device or method on a result, which "
+    "needs heart signals that differ between participants and conditions",
+    "Detectors": "detectors' scores, which need both awake and drowsy labels",
+}
+
 
 def study_report(members: Members, full: bool) -> Report:
     """Robots and synthetic signals count only in a study that has nothing else of their kind."""
@@ -33,8 +45,8 @@ def study_report(members: Members, full: bool) -> Report:
         "Sessions": people.sessions(everything),
     }
     made = [Section(title, list(blocks)) for title, blocks in sections.items()]
-    if empty := [f"“{section.title}”" for section in made if not section.blocks]:
-        absence = Text(f"The sessions hold too little for {listed(empty)}.")
+    if empty := [NEEDS[section.title] for section in made if not section.blocks]:
+        absence = Text(f"Not in this report: {'; '.join(empty)}.")
         made[0] = made[0]._replace(blocks=[*made[0].blocks, absence])
     dates = sorted({d.session.started_at[:10] for d in everything if d.session.started_at})
     about = [counted(len(everything), "session"), " to ".join(dates[:1] + dates[1:][-1:])]
