@@ -69,7 +69,7 @@ class ClassifierDetector:
         elif voters[0].participant == self._participant:
             who = "the driver's own model"
         else:
-            who = f"the vote of {len(voters)} personal model{'s' * (len(voters) > 1)}"
+            who = f"the vote of {len(voters)} personal model{'s' if len(voters) > 1 else ''}"
         return judged(score, f"{who} says drowsy", f"{who} says alert")
 
 

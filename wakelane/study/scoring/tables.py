@@ -135,15 +135,12 @@ def _compared(title: str, heading: str, names: list[str], summaries: list[Summar
 
 
 def _devices(pairs: list[dict[str, Any]]) -> Table:
-    rows = [
-        [pair["trained_on"], pair["tested_on"], _cell(pair, "mcc", " ")]
-        + (
-            ["", ""]
-            if pair["mcnemar_p"] is None
-            else [f"{pair['differing']} of {pair['windows']}", f"{pair['mcnemar_p']:.3f}"]
-        )
-        for pair in pairs
-    ]
+    rows = []
+    for pair in pairs:
+        test = ["", ""]
+        if pair["mcnemar_p"] is not None:
+            test = [f"{pair['differing']} of {pair['windows']}", f"{pair['mcnemar_p']:.3f}"]
+        rows.append([pair["trained_on"], pair["tested_on"], _cell(pair, "mcc", " "), *test])
     header = ["trained on", "tested on", "MCC", "calls that differ", "McNemar p"]
     caption = (
         "A small p says that one device leans to drowsy; a large one doesn't prove them alike."

@@ -79,8 +79,10 @@ def _intervals(known: Equations, noise_bound: float) -> np.ndarray | None:
         rows, sides = _constraints(known, noise_bound, signs, pole=1.0)
         box = _box(signs)
         for index, direction in product(range(5), (1, -1)):
-            if box[index, 0] >= lowest[index] if direction > 0 else box[index, 1] <= highest[index]:
-                continue  # These signs can't widen that end.
+            low, high = box[index]
+            can_widen = low < lowest[index] if direction > 0 else high > highest[index]
+            if not can_widen:
+                continue
             solved = linprog(direction * np.eye(5)[index], rows, sides, bounds=box)
             if not solved.success:
                 break
