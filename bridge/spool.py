@@ -23,8 +23,12 @@ EMPTY_FROM_BYTES = 4_000_000
 IN_MEMORY = -1
 
 
+def simulators_folder() -> Path:
+    return state_folder() / "spools"
+
+
 def simulator_spool(session: str) -> Path:
-    return state_folder() / "spools" / f"{session}.spool"
+    return simulators_folder() / f"{session}.spool"
 
 
 class Spool:

@@ -10,7 +10,7 @@ from bridge.errors import BadInput
 from bridge.facts import DriveOpened
 from bridge.lock import Lock
 from bridge.messages import Batch
-from bridge.spool import read_spool, simulator_spool
+from bridge.spool import read_spool, simulator_spool, simulators_folder
 from monitor.admission import facts_of
 from monitor.intake import Intake
 from monitor.store.writer import Writer, is_vacant
@@ -127,7 +127,7 @@ def tidy(session: Path) -> None:
     if is_vacant(session):
         # One from a drive that never began would else be taken into the next by this name.
         remove([spool for spool in left_behind(session, "") if not _first_with_session(spool)])
-    claims = _claim_of("any").parent.glob("*.claim")
+    claims = simulators_folder().glob("*.claim")
     remove([claim for claim in claims if not claim.with_suffix(".spool").exists()])
     for lock in sensor_spools(session).glob("*.lock"):
         Lock(lock.with_suffix("")).is_held()  # This removes one that nobody holds.

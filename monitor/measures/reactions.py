@@ -4,15 +4,13 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
-from bridge.facts import Control, Drift, DriftEnded, OutsideTrial, Vehicle
+from bridge.facts import ROUNDING_DEG, Control, Drift, DriftEnded, OutsideTrial, Vehicle
 from monitor.findings import Reaction, Recovery, TrialStatus
 from scenarios.schema import Scenario
 
 AT_REST = Control(t_s=0.0, step=0, steering_deg=0.0)
 CENTRED_M = 0.3
 SETTLED_S = 1.0
-# Steering that is exactly at the threshold must not miss it by a rounding error.
-ROUNDING_DEG = 1e-9
 
 
 class Response(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 APPLICATION_ID = int.from_bytes(b"WkLn")
+SQLITE_START = b"SQLite format 3\0"
 HEADER_BYTES = 72  # SQLite's header, as far as the application id
 
 # Script N takes a file from format N - 1 to format N.
@@ -24,7 +25,7 @@ def is_ours(db: sqlite3.Connection) -> bool:
 
 def is_our_header(start: bytes) -> bool:
     has_our_id = start[HEADER_BYTES - 4 : HEADER_BYTES] == APPLICATION_ID.to_bytes(4)
-    return start.startswith(b"SQLite format 3\0") and has_our_id
+    return start.startswith(SQLITE_START) and has_our_id
 
 
 def migrate(db: sqlite3.Connection) -> None:

@@ -1,8 +1,6 @@
 """One drift, from its start until the car has settled again."""
 
-from bridge.facts import Control, Side
-
-ROUNDING_DEG = 1e-9  # the same allowance as the monitor's, so that both see the same response
+from bridge.facts import ROUNDING_DEG, Control, Side
 
 
 class Trial:

@@ -4,16 +4,13 @@ The first byte is the format's version, and the rest is MessagePack.
 """
 
 import struct
-from collections.abc import Iterable
 from typing import TypeVar
 
 from msgspec import DecodeError, Struct, msgpack
 
 from bridge.errors import BadInput
 from bridge.facts import Snapshot
-from scenarios import driving
-from simulator.world.layout import Layout
-from simulator.world.road import Piece, Road
+from simulator.world.road import Piece
 from simulator.world.scene import Body, BodyKind, Light, Own, Scene, Shown
 from simulator.world.town import Town
 
@@ -85,12 +82,6 @@ def pack_road(t_s: float, part: Piece | Town) -> Snapshot:
 
 def open_road(snapshot: Snapshot) -> Piece | Town:
     return _decode(snapshot, _PARTS)
-
-
-def unpack_road(settings: driving.Road, snapshots: Iterable[Snapshot]) -> Road:
-    """The whole road of a drive. Snapshots of scenes are passed over."""
-    parts = [open_road(snapshot) for snapshot in snapshots if snapshot.kind == "road"]
-    return Road(Layout(settings), sorted(parts, key=lambda part: part.start_m))
 
 
 def _decode(snapshot: Snapshot, decoder: "msgpack.Decoder[Content]") -> Content:

@@ -7,10 +7,10 @@ import pytest
 
 from bridge.facts import DriveEnded, Snapshot
 from scenarios.loader import built_in, load_scenario
-from simulator.world.snapshots import unpack_road, unpack_scene
+from simulator.world.snapshots import unpack_scene
 from tests.commands import invoke
 from tests.drives import ROBOT, one, query
-from tests.simulator.driving import Ride
+from tests.simulator.driving import Ride, stored_road
 
 MINUTES = {
     "standard": {"drive": 30},
@@ -38,19 +38,18 @@ def test_it_runs_to_its_end_with_any_duration(name, duration_s):
 
 
 class Logged:
-    """A robot's drive, through the command line, and what its tables say."""
+    """A robot's whole drive, through the command line, and what its tables say."""
 
-    def __init__(self, folder, name, duration_s=None):
-        self.path, self.scenario = folder / "p01.sqlite", load_scenario(name, (), duration_s)
-        flags = ["--duration", duration_s] if duration_s else []
-        result = invoke("drive", name, *ROBOT, "--fast", "--seed", 1, "--out", self.path, *flags)
+    def __init__(self, folder, name):
+        self.path, self.scenario = folder / "p01.sqlite", load_scenario(name)
+        result = invoke("drive", name, *ROBOT, "--fast", "--seed", 1, "--out", self.path)
         assert result.status == 0, result.err
         status, logged_s = query(self.path, "SELECT status, duration_s FROM session")[0]
         assert (status, logged_s) == ("complete", pytest.approx(self.scenario.duration_s))
         assert not self.events("collision")
         self.onsets_s = self.column("SELECT onset_s FROM trials")
         self.prompts_s = self.column("SELECT t_s FROM kss WHERE value IS NOT NULL")
-        self.road = unpack_road(self.scenario.road, self.snapshots("road"))
+        self.road = stored_road(self.scenario.road, self.snapshots("road"))
         self.scenes = [unpack_scene(each) for each in self.snapshots("scene", "AND rowid % 20 = 0")]
 
     def column(self, sql, *parameters):
@@ -79,10 +78,10 @@ class Logged:
 
 @pytest.mark.slow
 def test_standard(tmp_path):
-    drive = Logged(tmp_path, "standard", 330)
+    drive = Logged(tmp_path, "standard")
     assert drive.onsets_s[0] < 60 and np.diff(drive.onsets_s).min() >= 5
     assert 9 < np.median(np.diff(drive.onsets_s)) < 16
-    assert drive.prompts_s == pytest.approx([300], abs=3)
+    assert drive.prompts_s == pytest.approx(range(300, 1800, 300), abs=12)
     assert drive.speeds_kmh("highway") == pytest.approx(95, abs=0.1)
     assert 1200 <= drive.sharpest_m() <= 3000 and drive.vehicles() > 5
 
@@ -130,19 +129,19 @@ def test_two_towns(tmp_path):
 
 @pytest.mark.slow
 def test_lane_drift(tmp_path):
-    drive = Logged(tmp_path, "lane-drift", 390)
-    gaps_s = np.diff([30, *drive.onsets_s])
-    assert len(gaps_s) > 22 and gaps_s.min() >= 5 and gaps_s.max() <= 19.01
+    drive = Logged(tmp_path, "lane-drift")
+    gaps_s = np.diff([300, *drive.onsets_s])
+    assert len(gaps_s) > 250 and gaps_s.min() >= 5 and gaps_s.max() <= 19.01
     assert drive.column("SELECT speed_kmh FROM vehicle") == pytest.approx(95, abs=0.01)
     assert drive.sharpest_m() > 1e6 and not drive.vehicles() and not len(drive.prompts_s)
 
 
 @pytest.mark.slow
 def test_night_drive(tmp_path):
-    drive = Logged(tmp_path, "night-drive", 400)
+    drive = Logged(tmp_path, "night-drive")
     phases = [(phase["kind"], round(phase["duration_s"])) for phase in drive.events("phase")]
-    assert phases == [("rest", 20), ("drive", 360), ("eyes-closed", 20)]
-    assert one(drive.path, "SELECT max(speed_kmh) FROM vehicle WHERE t_s < 20 OR t_s > 398") < 0.5
+    assert phases == [("rest", 300), ("drive", 5400), ("eyes-closed", 300)]
+    assert one(drive.path, "SELECT max(speed_kmh) FROM vehicle WHERE t_s < 300 OR t_s > 5720") < 0.5
     assert np.median(drive.speeds_kmh("highway")) == pytest.approx(100, abs=1)
     assert drive.sharpest_m() >= 1500 and 1 < drive.vehicles() < 7
     assert not len(drive.onsets_s) and not len(drive.prompts_s)
@@ -151,7 +150,7 @@ def test_night_drive(tmp_path):
 
 @pytest.mark.slow
 def test_town_then_highway(tmp_path):
-    drive = Logged(tmp_path, "town-then-highway", 500)
+    drive = Logged(tmp_path, "town-then-highway")
     assert 300 <= one(drive.path, "SELECT min(t_s) FROM vehicle WHERE context != 'town'") <= 480
     assert drive.speeds_kmh("town").max() < 51 and drive.speeds_kmh("highway").max() > 99
     assert drive.sharpest_m() > 1e6 and drive.scenario.view.light == "night"
@@ -160,6 +159,6 @@ def test_town_then_highway(tmp_path):
 
 @pytest.mark.slow
 def test_long_drive(tmp_path):
-    drive = Logged(tmp_path, "long-drive", 310)
-    assert list(drive.prompts_s) == [300] and not len(drive.onsets_s)
+    drive = Logged(tmp_path, "long-drive")
+    assert list(drive.prompts_s) == list(range(300, 5100, 300)) and not len(drive.onsets_s)
     assert np.median(drive.speeds_kmh("highway")) == pytest.approx(100, abs=1)

@@ -7,12 +7,20 @@ from bridge.facts import Event
 from scenarios.loader import load_scenario
 from simulator.controls.robot import Robot, parse_robot
 from simulator.drive import Drive
+from simulator.world.layout import Layout
+from simulator.world.road import Road
 from simulator.world.scene import SIZES
+from simulator.world.snapshots import open_road
 
 EMPTY = ("traffic.per_km=0", "traffic.oncoming_per_km=0")
 STRAIGHT = (*EMPTY, "road.curviness=0")
 CALM = (*STRAIGHT, "drift.enabled=false")
 PEDALS = ("car.speed=pedals",)
+
+
+def stored_road(settings, snapshots):
+    parts = [open_road(snapshot) for snapshot in snapshots if snapshot.kind == "road"]
+    return Road(Layout(settings), sorted(parts, key=lambda part: part.start_m))
 
 
 class Ride:

@@ -11,14 +11,13 @@ from monitor.findings import VEHICLE, Breath, Feature, Interval, Quality
 from monitor.measures.window import History
 from monitor.store.reader import Reader
 from scenarios.schema import Scenario
-from wakelane.study.labels import labels_of
+from wakelane.study.labels import MADE_OF_REACTIONS, labels_of
 
 # The columns that are no features. A feature is named "STREAM.NAME".
 COLUMNS = ("participant", "session", "condition", "t_s", "label", "synthetic")
 # Keeps out what happens at the very moment of the label.
 BEFORE_S = 1e-6
 LANE_COVERAGE = f"{VEHICLE}.lane_coverage_pct"
-MADE_OF_REACTIONS = ("reaction", "personal")
 
 
 def history_of(reader: Reader, scenario: Scenario | None = None) -> History:

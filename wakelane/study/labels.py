@@ -7,8 +7,10 @@ from typing import NamedTuple
 from bridge.errors import BadInput
 from bridge.facts import Label, Observation, OutsideLabel
 from monitor.store.reader import Reader
+from monitor.trials import SAME_ONSET_S
 
 MINUTE_S = 60.0
+MADE_OF_REACTIONS = ("reaction", "personal")
 # What raters' scores mean (Hong, 2.1.4; Guede-Fernández et al., 2019).
 OBSERVED: dict[str, dict[int, Label]] = {
     "drift": {1: "awake", 2: "awake", 4: "drowsy", 5: "drowsy"},
@@ -71,7 +73,8 @@ def _observations(reader: Reader) -> list[Labelled]:
     excluded_s = [t for (t,) in reader.rows("SELECT onset_s FROM trials WHERE excluded NOT NULL")]
     scores: dict[tuple[float, str], dict[str, int]] = defaultdict(dict)
     for seen in reader.facts(Observation):
-        if seen.scale == "minute" or all(abs(seen.t_s - t_s) >= 0.5 for t_s in excluded_s):
+        is_excluded = any(abs(seen.t_s - t_s) < SAME_ONSET_S for t_s in excluded_s)
+        if seen.scale == "minute" or not is_excluded:
             scores[seen.t_s, seen.scale][seen.rater] = seen.value
     labels = []
     for (t_s, scale), by_rater in scores.items():

@@ -11,11 +11,11 @@ import msgspec
 from bridge.errors import BadInput, Failure
 from monitor.store.connection import wrong_values_explained
 from monitor.store.reader import Reader, SessionRow, session_files
+from monitor.store.schema import SQLITE_START
 from scenarios.settings import WrongSetting
 from wakelane.study.jobs import run_all
 
 Result = TypeVar("Result")
-SQLITE_START = b"SQLite format 3\0"
 
 
 class Member(NamedTuple):

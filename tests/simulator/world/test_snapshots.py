@@ -5,8 +5,8 @@ from msgspec.structs import astuple, replace
 from bridge.errors import BadInput
 from bridge.facts import Snapshot
 from simulator.world.scene import between
-from simulator.world.snapshots import pack_scene, unpack_road, unpack_scene
-from tests.simulator.driving import Ride
+from simulator.world.snapshots import pack_scene, unpack_scene
+from tests.simulator.driving import Ride, stored_road
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def test_a_stored_scene_comes_back_to_within_two_centimetres(ride):
 
 
 def test_the_stored_road_is_the_one_that_was_driven(ride):
-    road = unpack_road(ride.scenario.road, ride.of(Snapshot))
+    road = stored_road(ride.scenario.road, ride.of(Snapshot))
     ahead_m = ride.car.s_m + np.arange(0, 1900, 10.0)
     assert np.array_equal(road.centre_line(ahead_m), ride.drive.road.centre_line(ahead_m))
     assert road.towns == ride.drive.road.towns

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from bridge.facts import Stream
+from monitor.detectors.table import HEART
 from monitor.store.reader import Reader
 from scenarios.schema import Scenario
-from wakelane.study.report.readings import HEART
 from wakelane.study.words import counted, listed, span
 
 PHASES = {

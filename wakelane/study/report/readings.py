@@ -12,7 +12,6 @@ from bridge.facts import Event, Stream
 from monitor.measures.catalogue import describe
 from monitor.store.reader import Reader
 
-HEART = ("ecg", "rr", "ppg", "bcg")
 EYES = ("perclos_pct", "blinks_per_min", "blink_duration_s")
 # The features that a report shows, and what it calls them.
 NAMES = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.facts import Stream
+from monitor.detectors.table import HEART
 from monitor.findings import Interval
 from monitor.measures.hrv import BANDS, BRIDGE_S, FEWEST_PAIRS, Series
 from monitor.measures.shape import poincare
@@ -15,7 +16,7 @@ from wakelane.study.report import charts
 from wakelane.study.report.blocks import Block, Chart, Charts, Heading, Text
 from wakelane.study.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Figure, axis
 from wakelane.study.report.methods import SPECTRA
-from wakelane.study.report.readings import EYES, HEART, marked
+from wakelane.study.report.readings import EYES, marked
 from wakelane.study.report.session import trends
 from wakelane.study.words import counted, listed, number
 

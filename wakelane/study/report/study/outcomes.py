@@ -8,11 +8,11 @@ import numpy as np
 
 from bridge.chunks import Floats
 from bridge.facts import Stream
+from monitor.detectors.table import HEART
 from monitor.findings import VEHICLE
 from monitor.store.reader import Reader
 from wakelane.study.report.readings import (
     EYES,
-    HEART,
     Trial,
     driving_spans_s,
     most_exact,
