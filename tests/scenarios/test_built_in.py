@@ -81,7 +81,7 @@ def test_standard(tmp_path):
     drive = Logged(tmp_path, "standard")
     assert drive.onsets_s[0] < 60 and np.diff(drive.onsets_s).min() >= 5
     assert 9 < np.median(np.diff(drive.onsets_s)) < 16
-    assert drive.prompts_s == pytest.approx(range(300, 1800, 300), abs=12)
+    assert drive.prompts_s == pytest.approx(range(300, 1800, 300), abs=3)
     assert drive.speeds_kmh("highway") == pytest.approx(95, abs=0.1)
     assert 1200 <= drive.sharpest_m() <= 3000 and drive.vehicles() > 5
 
