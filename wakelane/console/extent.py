@@ -22,17 +22,21 @@ def progress(reader: Reader, t_s: float) -> dict[str, Any] | None:
     phase = _last_event(reader, "kind = 'phase'", t_s)
     if phase is None:
         return None
-    hold = _last_event(reader, "kind IN ('paused', 'resumed')", t_s)
     driven_s = _driven_s(reader, 0.0, t_s)
     planned_s = reader.recorded_scenario.duration_s
     return {
         "phase": phase.detail["kind"],
         "is_waiting": not phase.detail["duration_s"],
-        "paused": hold.detail.get("reason") if hold else None,
+        "paused": pause_reason(reader, t_s),
         "phase_left_s": max(phase.detail["duration_s"] - _driven_s(reader, phase.t_s, t_s), 0.0),
         "left_s": max(planned_s - driven_s, 0.0),
         "share": driven_s / planned_s if planned_s else 1.0,
     }
+
+
+def pause_reason(reader: Reader, t_s: float) -> str | None:
+    hold = _last_event(reader, "kind IN ('paused', 'resumed')", t_s)
+    return hold.detail.get("reason") if hold else None
 
 
 def _last_event(reader: Reader, condition: str, t_s: float) -> Event | None:

@@ -9,6 +9,7 @@ from bridge.facts import Event, Stream
 from monitor.findings import Problem, Quality
 from monitor.store.disk import free_bytes
 from monitor.store.reader import Reader, SessionRow
+from wakelane.console.extent import pause_reason
 from wakelane.console.traces import QUALITY_HOLDS_S
 
 SILENT_S = 3.0
@@ -26,7 +27,7 @@ SENSOR_TROUBLE = {
 
 class Check(Struct):
     part: str
-    level: Literal["good", "warning", "trouble"]
+    level: Literal["good", "unknown", "warning", "trouble"]
     text: str
 
 
@@ -38,7 +39,7 @@ def health(reader: Reader, session: SessionRow) -> list[Check]:
         return [Check("monitor", "good", "is completing the session")]
     t_s = session.duration_s
     checks = [_monitor(reader, t_s), _simulator(reader, t_s), _analysis(reader, t_s), _disk(reader)]
-    checks += _steering(reader)
+    checks += _steering(reader, t_s)
     checks += [_sensor(reader, stream, t_s) for stream in reader.streams()]
     checks += _camera_news(reader)
     if _recent(reader, "trigger lost", t_s):
@@ -79,9 +80,11 @@ def _simulator(reader: Reader, t_s: float) -> Check:
     return Check("simulator", "warning" if is_slow else "good", f"{rate:.0f} frames/s")
 
 
-def _steering(reader: Reader) -> list[Check]:
+def _steering(reader: Reader, t_s: float) -> list[Check]:
     """A wheel that was unplugged at the start leaves the keys to steer, and that must show."""
-    rigs = list(reader.where(Event, "t_s = 0 AND kind = 'rig'"))
+    if pause_reason(reader, t_s) == "wheel":
+        return [Check("wheel", "trouble", "is unplugged. The drive waits until it is plugged in.")]
+    rigs = reader.where(Event, "t_s = 0 AND kind = 'rig'")
     controls = [rig.detail.get("control") for rig in rigs]
     return [Check("steering", "good", f"by {each}") for each in controls if each in HANDS]
 
@@ -123,6 +126,8 @@ def _camera_news(reader: Reader) -> list[Check]:
 
 
 def _sensor(reader: Reader, stream: Stream, t_s: float) -> Check:
+    if not t_s:
+        return Check(stream.name, "unknown", "is watched once the drive begins")
     # The monitor says when a silent sensor is back. One that died or was lost just sends again.
     news = reader.value(
         "SELECT kind FROM events WHERE kind LIKE 'sensor-%'"

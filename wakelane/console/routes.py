@@ -53,6 +53,7 @@ class Console:
             _get("view", self._view),
             _post("entry", entries.Entry, self._enter),
             _post("drive", Order, self._start),
+            _post("doctor", str, self._check_rig),
             _post("previews", list[str], lambda sources, request: self._previews.show(sources)),
             _post("survey", None, lambda nothing, request: survey()),
             Mount("/", StaticFiles(directory=PAGE, html=True)),
@@ -84,6 +85,11 @@ class Console:
     def _enter(self, entry: entries.Entry, request: Request) -> object:
         entries.enter(self._file(request), entry)
         return {"stored": True}
+
+    def _check_rig(self, scenario: str, request: Request) -> object:
+        if any(row.get("status") == "running" for row in self._shelf.sessions()):
+            raise BadInput("A drive is running, and the check opens a window. Check afterwards.")
+        return self._starter.check_rig(scenario, self._shelf.folder)
 
     def _start(self, order: Order, request: Request) -> object:
         if self._shelf.is_one_session:

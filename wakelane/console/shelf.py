@@ -1,5 +1,7 @@
 """The sessions that a console may open: one file, or those in a study's folder."""
 
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +29,27 @@ class Shelf:
         raise BadInput(f"{name!r} is no session of {self._path}. Choose one from the list.")
 
     def contents(self) -> dict[str, Any]:
-        files = session_files(self._path) if self._path.exists() else []
-        sessions = [self._row(file) for file in files]
+        models = [] if self.is_one_session else sorted(self.folder.resolve().glob("*.model"))
         return {
             "path": str(self._path.resolve()),
             "is_one_session": self.is_one_session,
-            "sessions": sorted(sessions, key=lambda row: row.get("started_at") or "~")[::-1],
+            "sessions": self.sessions(),
             "scenarios": [] if self.is_one_session else self._scenarios(),
+            "models": [{"name": file.name, "value": str(file)} for file in models],
         }
+
+    def sessions(self) -> list[dict[str, Any]]:
+        """The newest first."""
+        files = session_files(self._path) if self._path.exists() else []
+        return sorted(map(self._row, files), key=self._when_s)[::-1]
+
+    def _when_s(self, row: dict[str, Any]) -> float:
+        """A drive that never began has only its file's time."""
+        with suppress(OSError, ValueError):
+            if started_at := row.get("started_at"):
+                return datetime.fromisoformat(started_at).timestamp()
+            return (self.folder / str(row["name"])).stat().st_mtime
+        return 0.0
 
     def _row(self, file: Path) -> dict[str, Any]:
         """It holds no result, since raters pass through this list."""

@@ -10,6 +10,8 @@ from monitor.store.reader import Reader
 from wakelane.console.traces import QUALITY_HOLDS_S, Trace, bin_start_s, stream_trace, thinned
 
 VEHICLE_GAP_S = 0.1
+# A verdict of good is not shown for longer than this after the last sample.
+SILENT_S = 4.0
 MARKS = {"resp": "breaths", "camera": "blinks"}
 
 Span = tuple[float, float]
@@ -28,8 +30,10 @@ def traces(reader: Reader, t_s: float, span: Span, channels: Channels, sent_s: S
         marks, quality = _marks(reader, stream, span), _quality(reader, stream, t_s, end_s)
         channel = channels.get(stream.name)
         trace = stream_trace(stream, chunks, marks, quality, first_s, channel)
-        if not chunks and not reader.value("SELECT duration_s FROM session"):
+        if not chunks and not (reader.value("SELECT duration_s FROM session") or reader.has_ended):
             trace.remark = "shows once the drive begins"
+        elif trace.good and not any(abs(point_s - t_s) < SILENT_S for point_s in trace.times):
+            trace.good, trace.remark = None, "no samples now"
         found.append(trace)
     return found
 

@@ -1,4 +1,7 @@
-"""Starting a drive from the page: a real `wakelane drive`, which outlives the console."""
+"""Starting a drive from the page: a real `wakelane drive`, which outlives the console.
+
+The check of the rig before it is a real `wakelane doctor`.
+"""
 
 import subprocess
 import sys
@@ -14,6 +17,7 @@ from bridge.errors import BadInput
 from monitor.store.participants import check_code, new_session_path
 
 LOOK_S = 0.05
+WAKELANE = [sys.executable, "-P", "-X", "utf8", "-m", "wakelane"]
 # Closing the console's terminal, or Ctrl-C in it, must not reach the drive.
 DETACHED: dict[str, Any]
 if sys.platform == "win32":
@@ -29,6 +33,8 @@ class Order(Struct, forbid_unknown_fields=True):
     scenario: str = "standard"
     condition: str = ""
     duration_s: float | None = None
+    seed: int | None = None
+    model: str = ""
     notes: list[str] = []
     sensors: list[str] = []
     robot: str = ""
@@ -46,8 +52,7 @@ class Starter:
         """The session's file once it exists, and the drive's warnings so far."""
         out = new_session_path(study, check_code(order.participant), order.condition)
         flags = _flags(order, out, earlier)
-        if any("\0" in flag for flag in flags):
-            raise BadInput("A field holds a null character. Type it again.")
+        _check_typing(flags)
         # A file, since a pipe would break when the console is closed.
         with tempfile.TemporaryFile() as said:
             drive = self._spawn(flags, said)
@@ -57,17 +62,31 @@ class Starter:
             said.seek(0)
             lines = said.read().decode(errors="replace").splitlines()
         if not out.exists():
-            raise BadInput(
-                lines[-1] if lines else "The drive did not start. Run `wakelane doctor`."
-            )
+            raise BadInput(_last_words(lines, "The drive did not start."))
         return out, lines
+
+    def check_rig(self, scenario: str, study: Path) -> list[list[str]]:
+        """Each finding's verdict, part and text. A drive waits until its window has closed."""
+        _check_typing([scenario])
+        with self._turn:
+            doctor = subprocess.run(
+                [*WAKELANE, "doctor", f"--study={study}", "--", scenario],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+            )
+        findings = [line.split(maxsplit=2) for line in doctor.stdout.splitlines()]
+        if doctor.returncode and "problem" not in (finding[0] for finding in findings if finding):
+            raise BadInput(_last_words(doctor.stderr.splitlines(), "The check broke off."))
+        return findings
 
     def _spawn(self, flags: list[str], said: IO[bytes]) -> subprocess.Popen[bytes]:
         with self._turn:
             if self._drive and self._drive.poll() is None:
                 raise BadInput("The last drive from this page has not ended. Stop that one first.")
             self._drive = subprocess.Popen(
-                [sys.executable, "-P", "-X", "utf8", "-m", "wakelane", *flags],
+                [*WAKELANE, *flags],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=said,
@@ -77,12 +96,23 @@ class Starter:
             return self._drive
 
 
+def _check_typing(flags: list[str]) -> None:
+    if any("\0" in flag for flag in flags):
+        raise BadInput("A field holds a null character. Type it again.")
+
+
+def _last_words(lines: list[str], outcome: str) -> str:
+    return lines[-1] if lines else f"{outcome} Run `wakelane doctor`."
+
+
 def _flags(order: Order, out: Path, earlier: Path | None) -> list[str]:
     single = {
         "out": out,
         "participant": order.participant,
         "condition": order.condition,
         "duration": order.duration_s,
+        "seed": order.seed,
+        "model": order.model,
         "robot": order.robot,
         "continue": earlier,
     }

@@ -97,6 +97,36 @@ def test_the_next_drive_is_set_up_like_the_last_and_one_cut_short_goes_on(page, 
     assert one(tmp_path / "p02_1.sqlite", "SELECT continues FROM session") == "p02"
 
 
+def test_the_form_checks_the_rig_and_starts_no_drive_by_accident(page, tmp_path, screen):
+    starts = []
+    page.on("request", lambda asked: asked.url.endswith("/drive?") and starts.append(asked))
+    with served("console", tmp_path, env=screen) as (_, address):
+        page.goto(address)
+        page.fill("[name=participant]", "p01")
+        page.keyboard.press("Enter")
+        page.fill("[name=notes]", "slept badly")
+        page.click("#start-drive")
+        (tmp_path / "keys.toml").write_text('controls.device = "keyboard"', encoding="utf-8")
+        (tmp_path / "broken.model").write_text("no model", encoding="utf-8")
+        page.select_option("[name=scenario]", label="keys.toml")
+        page.click("#check-rig")
+        page.wait_for_selector("dialog tr:has-text('wheel') >> text=steers by keys")
+        page.keyboard.press("Escape")
+        assert starts == []
+
+        page.fill("[name=notes]", "hours_slept=4")
+        page.select_option("[name=driver]", "headless")
+        page.select_option("[name=model]", label="broken.model")
+        page.click("#start-drive")
+        page.wait_for_selector("#refusal >> text=broken.model")
+        page.select_option("[name=model]", label="None")
+        page.fill("[name=seed]", "0")
+        page.click("#start-drive")
+        page.wait_for_selector("#health >> text=monitor")
+        steps.stop(page)
+    assert len(starts) == 2 and one(tmp_path / "p01_1.sqlite", "SELECT seed FROM session") == 0
+
+
 def test_a_live_page_changes_channel_and_a_hidden_one_draws_nothing(page, tmp_path):
     rows = "".join(f"{n / 10},{n % 7},{-n % 5}\n" for n in range(9000))
     (tmp_path / "belts.csv").write_text(f"time,chest,belly\n{rows}", encoding="utf-8")

@@ -1,3 +1,4 @@
+import os
 import socket
 
 import numpy as np
@@ -135,6 +136,14 @@ def test_a_study_lists_what_it_can_not_read_and_opens_nothing_outside(drive_copy
         assert "not a Wakelane session" in console.get("study")["sessions"][0]["error"]
         for name in (f"../{drive_copy.name}", str(drive_copy)):
             assert console.ask("GET", "session", {"session": name}).status == 400
+
+
+def test_a_drive_that_never_began_is_listed_by_its_file_s_age(drive_copy):
+    create_session(unbegun := drive_copy.with_name("unbegun.sqlite"), opened()).close()
+    with console_on(drive_copy.parent) as console:
+        assert console.get("study")["sessions"][0]["name"] == unbegun.name
+        os.utime(unbegun, (0, 0))
+        assert console.get("study")["sessions"][0]["name"] == drive_copy.name
 
 
 def test_an_import_with_no_drive_opens_at_its_own_times(tmp_path):

@@ -1,7 +1,9 @@
 """What the console says of a running drive. The test plays the monitor."""
 
+import numpy as np
 import pytest
 
+from bridge.chunks import Chunk, pack
 from bridge.facts import Event, Gap, Prompt, Rating, Stream, Vehicle
 from monitor.findings import Estimate, Problem, Quality, Reaction, TrialLabel
 from monitor.store.reader import Reader
@@ -89,9 +91,34 @@ def test_a_sensor_is_in_trouble_while_it_is_silent_or_stays_poor(drive):
     assert unwell(drive.at(40, Quality("ecg", 35, 40, 99, True))) == {}
 
 
+def test_no_sensor_is_called_connected_before_anything_watches_it(drive):
+    assert unwell(drive.at(0, Stream("ecg", "ecg", 250.0, ("II",)))) == {"ecg": "unknown"}
+
+
 def test_the_control_that_steers_is_named(drive):
     checks = drive.at(5, Event(0.0, "rig", {"control": "keyboard"}))["health"]
     assert health.Check("steering", "good", "by keyboard") in checks
+
+
+def test_an_unplugged_wheel_is_trouble_and_another_pause_is_not(drive):
+    assert unwell(drive.at(5, Event(5, "paused", {"reason": "wheel"}))) == {"wheel": "trouble"}
+    assert unwell(drive.at(8, Event(6, "resumed"), Event(7, "paused", {"reason": "key"}))) == {}
+
+
+def test_a_trace_that_has_stopped_is_no_longer_called_good(drive):
+    drive.at(1, Stream("ecg", "ecg", 100.0, ("II",)))
+    with drive.writer.transaction():
+        drive.writer.add_samples(
+            pack("ecg", Chunk(np.arange(1000) / 100, np.ones((1000, 1)))), None
+        )
+    assert drive.at(11, Quality("ecg", 0, 10, 99, True))["traces"][-1].good
+    assert drive.at(16)["traces"][-1].good is None
+
+
+def test_the_rig_is_not_checked_during_a_drive(drive):
+    with console_on(drive.writer.path.parent) as console:
+        status, body = console.post("doctor", "standard")
+    assert status == 400 and "A drive is running" in body["error"]
 
 
 def test_a_camera_short_of_time_and_a_lost_video_show(drive):

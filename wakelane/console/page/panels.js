@@ -3,7 +3,7 @@ import { $, fill, make, set, span } from "./dom.js";
 import { clock, labelOf, reactionTime, stateOf, tagsOf } from "./words.js";
 
 const MOST_REACTIONS = 40;
-const SIGNS = { good: "✓", warning: "!", trouble: "⚠" };
+const SIGNS = { good: "✓", unknown: "○", warning: "!", trouble: "⚠" };
 const PAUSES = {
   focus: "paused: click the simulator's window to go on",
   wheel: "paused: the wheel is unplugged",

@@ -14,9 +14,7 @@ export class Sensors {
   constructor() {
     $("add-sensor").onclick = () => this.#addTyped();
     $("source").onkeydown = (event) => {
-      if (event.key !== "Enter") return;
-      event.preventDefault();
-      this.#addTyped();
+      if (event.key === "Enter") this.#addTyped();
     };
     $("find-sensors").onclick = () => this.#find();
     const failed = (error) => this.#cards.forEach((card) => card.show({ error: error.message }));

@@ -216,6 +216,6 @@ function bannersOf({ name, session, moment, wasRunning }) {
       text: `The drive was interrupted (${reason}). All until then is kept.`,
     }));
   const warnings = JSON.parse(sessionStorage.getItem(`warnings ${name}`) ?? "[]");
-  const hints = warnings.map((text) => ({ key: text, level: "hint", text }));
+  const hints = moment.is_open ? warnings.map((text) => ({ key: text, level: "hint", text })) : [];
   return [...troubles, ...crashes, ...moment.alerts, ...hints];
 }

@@ -14,7 +14,9 @@ export function open(study) {
   showSessions(study.sessions, setup);
   const refresh = async () => {
     if (document.hidden) return;
-    showSessions((await get("study")).sessions, setup);
+    const now = await get("study");
+    showSessions(now.sessions, setup);
+    setup.offer(now);
     showBanners([]);
   };
   const failed = (error) => showBanners([{ level: "trouble", text: error.message }]);

@@ -1,5 +1,5 @@
 // Times and states as the experimenter reads them.
-import { span } from "./dom.js";
+import { make, span } from "./dom.js";
 
 export const SHAPES = { awake: "●", alert: "●", unsure: "◆", drowsy: "▲", unknown: "○" };
 
@@ -22,11 +22,13 @@ export function reactionTime(trial) {
 
 /** A label waits for two later trials, and some trials never get one. */
 export function labelOf(trial) {
-  if (trial.excluded !== null) return span("dim clip", `excluded: ${trial.excluded}`);
+  if (trial.excluded !== null) return aside(`excluded: ${trial.excluded}`);
   if (trial.label) return stateOf(trial.label);
   const none = { void: trial.reason, early: "early" };
-  return span("dim clip", none[trial.status] ?? "label follows");
+  return aside(none[trial.status] ?? "label follows");
 }
+
+const aside = (text) => make("span", { className: "dim clip", title: text }, text);
 
 /** The status, and a mark on whatever no person made. */
 export function tagsOf(status, robot, isSynthetic) {
