@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
+from bridge.words import one_line
 from monitor.detectors.overall import OVERALL
 from monitor.store.reader import Reader
 
@@ -14,7 +15,7 @@ def summarize(path: Path) -> str:
         rows = [*_driving(reader), *_streams(reader), *_drowsiness(reader), *_trouble(reader)]
         lines = [f"{path}: {headline(reader)}", *(f"  {name:<11} {text}" for name, text in rows)]
     # A condition or a file's name may hold anything, and must not steer the terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(one_line(line) for line in lines)
 
 
 def headline(reader: Reader) -> str:

@@ -22,8 +22,8 @@ def command(path: Path, form: str, out: Path, video: bool, overwrite: bool) -> i
 
     PATH is a session or a study. A broken file is reported, and the rest go on.
     """
+    from bridge.words import counted, one_line
     from wakelane.study.export.exporting import export
-    from wakelane.study.words import counted, one_line
 
     members, files, remarks = export(path, form, out, video, overwrite)
     for line in [*remarks, *(f"Left out: {reason}" for reason in members.left_out)]:

@@ -4,6 +4,7 @@ from pathlib import Path
 import click
 
 from bridge.errors import BadInput
+from bridge.words import one_line
 from wakelane.cli import _options
 
 LONGEST_OFFSET_S = 14 * 86400
@@ -109,5 +110,5 @@ def command(
     parsed = [parse_source(text, SIGNAL_KINDS + SHEET_KINDS) for text in sources]
     for session, lines in import_sources(parsed, request):
         for line in lines:
-            click.echo("".join(each if each.isprintable() else " " for each in line))
+            click.echo(one_line(line))
         click.echo(summarize(session))

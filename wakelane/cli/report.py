@@ -23,8 +23,8 @@ def command(path: Path, out: Path | None, full: bool) -> int:
 
     PATH is a session or a study. A broken file is reported, and the rest go on.
     """
+    from bridge.words import one_line
     from wakelane.study.report.writing import write_report
-    from wakelane.study.words import one_line
 
     out, members = write_report(path, out, full)
     for reason in members.left_out:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from wakelane.study.words import one_line
+from bridge.words import one_line
 
 LINE_EVERY_S = 5.0
 

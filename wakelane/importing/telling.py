@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from bridge.facts import Event
-from monitor.sensors.files.contents import counted
+from bridge.words import counted
 from monitor.sensors.files.names import listed
 from monitor.sensors.files.tracks import Track
 from wakelane.importing.items import Item

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from bridge.errors import BadInput
+from bridge.words import counted
 from monitor.store.reader import Reader
 from wakelane.study.dataset import check_window
 from wakelane.study.frames import Tables, examples_of
@@ -19,7 +20,6 @@ from wakelane.study.labels import check_source
 from wakelane.study.members import Members
 from wakelane.study.session import Session
 from wakelane.study.tidy import check_table, table_of, with_owner
-from wakelane.study.words import counted
 
 Result = TypeVar("Result")
 SHOWN = ["participant", "condition", "scenario", "started_at", "duration_s", "status", "robot"]

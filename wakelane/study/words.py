@@ -6,10 +6,6 @@ from collections.abc import Iterable
 UNKNOWN = "–"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def listed(items: Iterable[str]) -> str:
     *others, last = list(items) or [""]
     return f"{', '.join(others)} and {last}" if others else last
@@ -42,7 +38,3 @@ def span(duration_s: float) -> str:
     if not minutes:
         return f"{round(duration_s, 1):g} s"
     return f"{minutes} min" + f" {seconds} s" * bool(seconds)
-
-
-def one_line(text: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in text)

@@ -69,7 +69,3 @@ def held(values: Floats | NDArray[Any]) -> Callable[[int, int], NDArray[Any]]:
     """The `rows` of a signal that is in memory."""
     table = values.reshape(len(values), -1) if values.ndim == 1 and len(values) else values
     return lambda start, stop: table[start:stop]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

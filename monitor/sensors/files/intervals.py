@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from bridge.chunks import Floats
-from monitor.sensors.files.contents import Signal, Unreadable, counted, held
+from bridge.words import counted
+from monitor.sensors.files.contents import Signal, Unreadable, held
 from monitor.sensors.files.names import SECONDS_IN
 from monitor.sensors.files.timeline import Timeline, mend
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.errors import BadInput, Failure
+from bridge.words import one_line
 from monitor.sensors.files.choice import choose, nothing_known
 from monitor.sensors.files.contents import Contents, Hints, Unreadable
 from monitor.sensors.files.formats import read_contents
@@ -92,17 +93,12 @@ def path_of(source: Source) -> Path:
     return header if not path.exists() and header.is_file() else path
 
 
-def _one_line(text: str) -> str:
-    """A file's own text is quoted in messages, and must not steer the terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)
-
-
 @contextmanager
 def _explained(source: Source) -> Iterator[None]:
     try:
         yield
     except Unreadable as error:
-        raise BadInput(f"{source.where}: {_one_line(str(error))}") from None
+        raise BadInput(f"{source.where}: {one_line(str(error))}") from None
     except Failure:
         raise
     except MemoryError:
@@ -111,7 +107,7 @@ def _explained(source: Source) -> Iterator[None]:
         if isinstance(error, OSError) and error.strerror:
             raise BadInput(f"{source.where}: it can't be read: {error.strerror}.") from error
         # The libraries for binary formats raise whatever they trip over in a damaged file.
-        cause = _one_line(f"{type(error).__name__}: {error}")[:120]
+        cause = one_line(f"{type(error).__name__}: {error}")[:120]
         raise BadInput(
             f"{source.where}: it is damaged or cut short ({cause}). Export or copy it again."
         ) from error

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from bridge.errors import BadInput
+from bridge.words import one_line
 from monitor.sensors.source import Source
 
 MOST_LISTED = 8
@@ -31,5 +32,5 @@ def listing(names: Iterable[str]) -> str:
 
 
 def printable(text: str) -> str:
-    """A device's own words, without the line breaks and escapes that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+    """A device's own words, with a mark for each letter that cannot be shown."""
+    return one_line(text, "?")

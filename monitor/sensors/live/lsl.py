@@ -14,7 +14,7 @@ from bridge.chunks import Floats
 from bridge.clock import now
 from bridge.errors import BadInput, Failure
 from bridge.facts import Stream
-from monitor.sensors.files.contents import counted
+from bridge.words import counted
 from monitor.sensors.files.names import kind_of
 from monitor.sensors.live.channels import choose_channels
 from monitor.sensors.live.counting import MOST_BEATS_HZ

@@ -18,6 +18,7 @@ from pyarrow import csv as arrow_csv
 
 from bridge.chunks import Chunk
 from bridge.facts import Stream
+from bridge.words import one_line
 from monitor.store.reader import Reader, SessionRow
 from scenarios.loader import to_settings
 from wakelane.study.export import sidecars
@@ -29,7 +30,6 @@ from wakelane.study.export.marks import CAR, CODES, Mark, car_of, marks_of
 from wakelane.study.export.sheets import channel_names, signal_table
 from wakelane.study.members import Member
 from wakelane.study.tidy import samples_of
-from wakelane.study.words import one_line
 
 TASK = "task-driving"
 PHYSIO = ("ecg", "ppg", "bcg", "resp", "eeg")

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from bridge.facts import Stream
+from bridge.words import counted
 from monitor.detectors.table import HEART
 from monitor.store.reader import Reader
 from scenarios.schema import Scenario
-from wakelane.study.words import counted, listed, span
+from wakelane.study.words import listed, span
 
 PHASES = {
     "practice": "practice",

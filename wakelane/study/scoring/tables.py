@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from bridge.words import counted
 from wakelane.study.scoring.summary import Summary
-from wakelane.study.words import counted
 
 # Each measure's heading and decimals.
 COLUMNS = {

@@ -6,8 +6,9 @@ import numpy as np
 
 from bridge.chunks import Floats
 from bridge.facts import Label, OutsideLabel
+from bridge.words import counted
 from monitor.sensors.files import names
-from monitor.sensors.files.contents import Hints, Marker, Unreadable, counted
+from monitor.sensors.files.contents import Hints, Marker, Unreadable
 from monitor.sensors.files.sheets.sheet import Rows, Sheet, called, keyword
 from monitor.sensors.files.table.cells import is_missing
 from monitor.sensors.files.table.clock import Pace

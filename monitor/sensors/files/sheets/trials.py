@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from bridge.facts import OutsideTrial, Side
+from bridge.words import counted
 from monitor.sensors.files import names
-from monitor.sensors.files.contents import Marker, Unreadable, counted
+from monitor.sensors.files.contents import Marker, Unreadable
 from monitor.sensors.files.sheets.sheet import Rows, Sheet, called, keyword
 from monitor.sensors.files.table.cells import is_missing, unit_in
 from monitor.sensors.files.table.clock import Pace

@@ -11,7 +11,8 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.sensors.files.contents import Unreadable, counted
+from bridge.words import counted
+from monitor.sensors.files.contents import Unreadable
 from monitor.sensors.files.names import has_word
 from monitor.sensors.files.packing import HEAD_BYTES, File
 from monitor.sensors.files.table import workbook

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.facts import Stream
+from bridge.words import counted
 from monitor.detectors.table import HEART
 from monitor.findings import Interval
 from monitor.measures.hrv import BANDS, BRIDGE_S, FEWEST_PAIRS, Series
@@ -18,7 +19,7 @@ from wakelane.study.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Figure,
 from wakelane.study.report.methods import SPECTRA
 from wakelane.study.report.readings import EYES, marked
 from wakelane.study.report.session import trends
-from wakelane.study.words import counted, listed, number
+from wakelane.study.words import listed, number
 
 TITLES = dict.fromkeys(HEART, "Heart") | {"resp": "Breathing", "eeg": "EEG", "camera": "Eyes"}
 # What is drawn over time, and what is only listed.

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
+from bridge.words import counted
 from monitor.store.reader import Reader
 from wakelane.study.members import Members
 from wakelane.study.report.blocks import Block, Caution, Quote, Report, Section, Text, Tiles
 from wakelane.study.report.study import choices, conditions, labelling, people
 from wakelane.study.report.study.digest import Digest, by_condition, by_participant, digest_of
 from wakelane.study.report.study.scores import scores
-from wakelane.study.words import counted, listed, share, span
+from wakelane.study.words import listed, share, span
 
 # The sections that can be empty, and what each needs.
 NEEDS = {
