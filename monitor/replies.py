@@ -1,6 +1,7 @@
 """What the monitor says back: acknowledgements, and refusals, which are also counted."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -14,6 +15,16 @@ from monitor.intake import Intake
 MOST_UNCOUNTED = 10_000
 
 
+class Follower(NamedTuple):
+    peer: bytes
+    heard: Ack  # the last that it was sent
+    pings: bool
+
+    def is_news(self, ack: Ack) -> bool:
+        """One that pings hears of every change, and any other only of the drive's end."""
+        return ack != self.heard if self.pings else ack.ended != self.heard.ended
+
+
 class Replies:
     def __init__(self, listener: Listener, clock: Clock = now) -> None:
         self._listener, self._clock = listener, clock
@@ -22,8 +33,7 @@ class Replies:
         self.commands: list[tuple[int, Command]] = []
         self.uncounted: list[Rejected] = []  # until a commit has counted them
         self._reported: set[str] = set()
-        # The sources that hear of every change: how each is reached, and what it heard last.
-        self._followers: dict[str, tuple[bytes, Ack]] = {}
+        self._followers: dict[str, Follower] = {}  # the sources that are not done
 
     def note(self, rejected: list[Rejected]) -> None:
         self.uncounted += rejected[: MOST_UNCOUNTED - len(self.uncounted)]
@@ -49,9 +59,9 @@ class Replies:
                 self._send(peer, message.source, intake, echo)
             else:
                 unanswered[message.source] = peer
-        for source, (peer, heard) in self._followers.items():
-            if self._ack(source, intake) != heard:
-                unanswered.setdefault(source, peer)
+        for source, follower in self._followers.items():
+            if follower.is_news(self._ack(source, intake)):
+                unanswered.setdefault(source, follower.peer)
         for source, peer in unanswered.items():
             self._send(peer, source, intake, None)
 
@@ -59,10 +69,10 @@ class Replies:
         ack = self._ack(source, intake)
         self._listener.reply(peer, replace(ack, echo=echo))
         sender = intake.senders.get(source) if intake else None
-        if sender and sender.pings and not sender.done:
-            self._followers[source] = peer, ack
-        else:
+        if sender and sender.done:
             self._followers.pop(source, None)
+        else:
+            self._followers[source] = Follower(peer, ack, pings=bool(sender and sender.pings))
 
     def _ack(self, source: str, intake: Intake | None) -> Ack:
         ack = Ack(seq=0, trouble=self.trouble)

@@ -56,7 +56,7 @@ def test_the_example_sensors_are_recorded_with_no_count_missing(tmp_path):
             wait_for(lambda: one(path, "SELECT count(*) FROM streams WHERE samples > 20") == 2)
             simulator.send_signal(signal.SIGINT)
             assert finished(monitor).status == 0
-            assert sensors[1].wait(30) == 0
+            assert [sensor.wait(30) for sensor in sensors] == [0, 0]
         finally:
             for sensor in sensors:
                 sensor.kill()
