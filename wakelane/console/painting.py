@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from bridge.errors import Failure
 from monitor.store.reader import Reader
@@ -18,6 +18,8 @@ if TYPE_CHECKING:  # pygame greets on standard output, so it is loaded once that
     from wakelane.playback import Playback
 
 WIDTH_PX = 640
+# numba loads these if it can, and the first picture would wait for that.
+UNUSED_LIBRARIES = ("scipy", "cffi", "yaml")
 
 
 class Visitor(Reader):
@@ -49,6 +51,7 @@ def _picture(session: Path, t_s: float) -> bytes:
 def main() -> None:
     os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    sys.modules.update(dict.fromkeys(UNUSED_LIBRARIES, cast(Any, None)))  # as if not installed
     gc.disable()  # Until the first picture, all that is made is kept.
     import_module("wakelane.playback")  # now, and not when the first picture is waited for
     for line in sys.stdin.buffer:
