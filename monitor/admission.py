@@ -80,7 +80,7 @@ def fault_of_samples(samples: Samples, stream: Stream | None) -> str | None:
     count, rest = divmod(len(samples.data), 4 * len(stream.channels))
     if rest or not count or len(samples.offsets) not in (0, 8 * count):
         return "their size does not fit the stream's channels"
-    if not (math.isfinite(samples.t_s) and math.isfinite(samples.arrived_s or 0.0)):
+    if not all(map(math.isfinite, (samples.t_s, samples.step_s, samples.arrived_s or 0.0))):
         return "a time is no number"
     if samples.offsets:
         offsets = np.frombuffer(samples.offsets, dtype="<f8")

@@ -80,6 +80,7 @@ def test_a_jump_in_a_stream_is_recorded_as_a_gap(writer):
         (Samples("ecg", 1.0, 0.01, bytes(7)), "unfit samples"),
         (Samples("ecg", math.nan, 0.01, bytes(8)), "unfit samples"),
         (Samples("ecg", 1.0, -0.01, bytes(8)), "unfit samples"),
+        (Samples("ecg", 1.0, math.nan, bytes(4), offsets=bytes(8)), "unfit samples"),
         (Samples("ecg", 1e9, 0.01, bytes(8)), "unfit samples"),
         (Stream("ecg", "eeg", 100.0, ("O1",)), "unfit stream"),
         (Stream("none", "eeg", 100.0, ()), "unfit stream"),
