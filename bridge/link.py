@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-import msgspec
 import zmq
 
 from bridge import addresses
@@ -16,7 +15,7 @@ from bridge.clock import Clock, now
 from bridge.errors import BadInput
 from bridge.facts import Command, Fact
 from bridge.keys import Keys
-from bridge.messages import Ack, Ping, Probe, Refusal, Role, encode, from_monitor
+from bridge.messages import UNREADABLE, Ack, Ping, Probe, Refusal, Role, encode, from_monitor
 from bridge.offsets import probe_from
 from bridge.outbox import Outbox
 from bridge.spool import Spool
@@ -184,7 +183,7 @@ class Link:
     def _receive(self) -> None:
         while self._socket.poll(0):
             frame, received_s = self._socket.recv(), self._clock()
-            with suppress(msgspec.DecodeError):
+            with suppress(*UNREADABLE):
                 self._hear(from_monitor.decode(frame), received_s)
 
     def _hear(self, message: Ack | Refusal, received_s: float) -> None:

@@ -10,7 +10,17 @@ from bridge import addresses
 from bridge.clock import Clock, now
 from bridge.errors import BadInput, Failure
 from bridge.keys import Keys
-from bridge.messages import MOST_BYTES, VERSION, Ack, Batch, Ping, Refusal, encode, from_source
+from bridge.messages import (
+    MOST_BYTES,
+    UNREADABLE,
+    VERSION,
+    Ack,
+    Batch,
+    Ping,
+    Refusal,
+    encode,
+    from_source,
+)
 
 # ZeroMQ hangs up on a frame over this size without reading it, so that one can't be counted.
 HANG_UP_ABOVE_BYTES = 16 * MOST_BYTES
@@ -112,6 +122,6 @@ def _decode(frames: list[bytes]) -> Batch | Ping | Rejected:
         if version != VERSION:
             return Rejected("wrong version", f"{version}, and this monitor speaks {VERSION}")
         message: Batch | Ping = from_source.decode(frames[0])
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+    except UNREADABLE as error:
         return Rejected("malformed message", str(error)[:200])
     return message

@@ -77,6 +77,9 @@ class Refusal(Message, kw_only=True):
     reason: str
 
 
+# What decoding raises for bytes that are not what they should be.
+UNREADABLE = (msgspec.DecodeError, UnicodeDecodeError, RecursionError)
+
 encode = msgspec.msgpack.encode
 from_source = msgspec.msgpack.Decoder(Batch | Ping)
 from_monitor = msgspec.msgpack.Decoder(Ack | Refusal)

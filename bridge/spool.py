@@ -15,7 +15,7 @@ import msgspec
 
 from bridge.folders import state_folder
 from bridge.lock import Lock
-from bridge.messages import MOST_BYTES, Batch
+from bridge.messages import MOST_BYTES, UNREADABLE, Batch
 
 MARK = b"Wakelane spool 1\n"
 LENGTH = struct.Struct("<I")
@@ -146,5 +146,5 @@ def read_spool(path: Path) -> Generator[Batch, None, None]:
             try:
                 length = min(LENGTH.unpack(head)[0], MOST_BYTES)
                 yield msgspec.msgpack.decode(file.read(length), type=Batch)
-            except msgspec.DecodeError:
+            except UNREADABLE:
                 return

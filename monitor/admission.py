@@ -9,7 +9,7 @@ import numpy as np
 from bridge import facts
 from bridge.facts import Fact, Samples, Stream
 from bridge.listener import Rejected
-from bridge.messages import Batch, Role
+from bridge.messages import UNREADABLE, Batch, Role
 from monitor.findings import VEHICLE
 
 FROM_SENSORS: set[type] = {Stream, Samples, facts.Event, facts.Gap}
@@ -29,7 +29,6 @@ ALLOWED: dict[Role, set[type]] = {
 MOST_CHANNELS = 1024
 MOST_STREAMS = 64
 LONGEST_CHUNK_S = 3600.0
-UNREADABLE = (msgspec.DecodeError, UnicodeDecodeError, RecursionError)
 
 _all_facts = msgspec.msgpack.Decoder(list[Fact])
 _one_fact = msgspec.msgpack.Decoder(Fact)
