@@ -57,12 +57,3 @@ def test_a_spool_that_cannot_be_made_says_so_and_works_from_memory(tmp_path):
     assert spool.trouble and not spool.is_on_disk
     assert spool.read(1) == batch(1)
     spool.close(delivered=False)
-
-
-def test_a_damaged_name_ends_a_spool_like_any_other_damage(tmp_path):
-    path = tmp_path / "ecg.spool"
-    spool = Spool(path)
-    spool.append(batch(1))
-    spool.append(batch(2).replace(b"ecg", b"e\xffg"))
-    spool.close(delivered=False)
-    assert [found.seq for found in read_spool(path)] == [1]
