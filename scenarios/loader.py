@@ -1,6 +1,7 @@
 """A scenario from a built-in name or a TOML file, with `--set` and `--duration` applied."""
 
 import difflib
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -74,7 +75,9 @@ def lasting(scenario: Scenario, duration_s: float) -> Scenario:
 def _find(name: str, folder: Path) -> Path:
     if name in built_in():
         return built_in()[name]
-    for path in (folder / Path(name).expanduser(), folder / f"{name}.toml"):
+    # Unlike `Path.expanduser`, this leaves a tilde that names no user as it is.
+    at_home = os.path.expanduser(name)  # noqa: PTH111
+    for path in (folder / at_home, folder / f"{name}.toml"):
         if path.is_file():
             return path
     near = difflib.get_close_matches(name.lower(), built_in(), n=1)

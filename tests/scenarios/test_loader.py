@@ -101,3 +101,9 @@ def test_any_override_is_taken_or_refused_in_words(key, value):
         assert str(error).startswith("--set: ")
     else:
         assert from_settings(to_settings(scenario)) == scenario
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "~night.toml").write_text(NIGHT, encoding="utf-8")
+    assert load_scenario("~night.toml").drift.threshold_deg == 6
