@@ -13,6 +13,7 @@ import numpy as np
 
 from bridge.chunks import Floats
 from monitor.signals.blocks import Block
+from monitor.signals.filters import smoothed
 
 BLOCK_S = 5.0
 # This Hann window halves 0.8 Hz, and all but removes the heartbeat that chest signals carry.
@@ -63,7 +64,7 @@ class BreathFinder:
         if np.ptp(raw[recent]) == 0:
             return self._bad(block, 0.0, FLAT)
         raw = raw - raw[own.start]
-        smooth = _smoothed(raw, max(round(SMOOTH_S * block.rate_hz / 2), 1))
+        smooth = smoothed(raw, max(round(SMOOTH_S * block.rate_hz / 2), 1))
         wave = smooth - _baseline(smooth, round(BASELINE_S * block.rate_hz / 2))
         slow, fast = np.mean(wave**2), np.mean((raw - smooth)[recent] ** 2)
         score = float(100 * slow / (slow + fast)) if slow else 0.0
@@ -107,13 +108,6 @@ class Turns:
                 continue
             self._extreme, self._extreme_s = value, t_s
         return peaks_s
-
-
-def _smoothed(values: Floats, half: int) -> Floats:
-    """A centred Hann average, of what there is at the ends."""
-    weights, centred = np.hanning(2 * half + 1), slice(half, half + len(values))
-    counted = np.convolve(np.ones(len(values)), weights)
-    return np.convolve(values, weights)[centred] / counted[centred]
 
 
 def _baseline(values: Floats, half: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Filters that keep their state, so that any chunking gives the same output to the last bit."""
+"""A band-pass that any chunking leaves the same to the last bit, and a smooth average."""
 
 from functools import lru_cache
 
@@ -31,6 +31,13 @@ class BandPass:
         for i, section in enumerate(self._sections):
             values, self._states[i] = lfilter(section[:3], section[3:], values, 0, self._states[i])
         return values
+
+
+def smoothed(values: Floats, half: int) -> Floats:
+    """A centred Hann average, of what there is at the ends."""
+    weights, centred = np.hanning(2 * half + 1), slice(half, half + len(values))
+    counted = np.convolve(np.ones(len(values)), weights)
+    return np.convolve(values, weights)[centred] / counted[centred]
 
 
 @lru_cache(maxsize=64)

@@ -13,6 +13,8 @@ import numpy as np
 
 from bridge.chunks import Floats
 from monitor.signals.even import Piece
+from monitor.signals.filters import smoothed
+from monitor.signals.peaks import local_maxima, vertex
 
 # The samples around a beat that give its height and baseline, in seconds before and after it.
 AROUND_S = {"ecg": (0.06, 0.06), "ppg": (0.35, 0.06)}
@@ -119,9 +121,8 @@ class BreathEstimator:
             self._series = int(shares.argmax())
         passed = np.exp(-0.5 * ((HZ - rate_hz) / (0.25 * rate_hz)) ** 2)
         wave = np.fft.irfft(np.fft.rfft(waves[self._series], POINTS) * passed)[: len(times_s)]
-        at = np.flatnonzero((wave[1:-1] > wave[:-2]) & (wave[1:-1] >= wave[2:])) + 1
-        shifts = (wave[at - 1] - wave[at + 1]) / (2 * (wave[at - 1] - 2 * wave[at] + wave[at + 1]))
-        return (times_s[at] + shifts / RATE_HZ).tolist(), 1 / rate_hz
+        at = local_maxima(wave)
+        return (times_s[at] + vertex(wave, at) / RATE_HZ).tolist(), 1 / rate_hz
 
 
 def _modulations(pulses: Floats) -> tuple[Floats, Floats]:
@@ -132,9 +133,8 @@ def _modulations(pulses: Floats) -> tuple[Floats, Floats]:
     least = 1e-4 * np.abs(series[[0, 0, 2]].mean(axis=1, keepdims=True))
     times_s = np.arange(beats_s[1], beats_s[-1], 1 / RATE_HZ)
     even = np.stack([np.interp(times_s, beats_s[1:], each) for each in series])
-    weights = np.hanning(round(RATE_HZ / BAND_HZ[0]) + 1)
-    counted = np.convolve(np.ones(len(times_s)), weights, "same")
-    waves = even - np.stack([np.convolve(each, weights, "same") for each in even]) / counted
+    half = round(RATE_HZ / BAND_HZ[0] / 2)
+    waves = even - np.stack([smoothed(each, half) for each in even])
     limits = 2 * np.sort(np.abs(waves))[:, len(times_s) * 3 // 4, None]
     limits[limits < least] = 0.0
     return times_s, np.clip(waves, -limits, limits)

@@ -15,16 +15,8 @@ from bridge.chunks import Floats
 from monitor.signals.beats import kernels
 from monitor.signals.beats.r_peaks import R_WITHIN_S, RPeaks
 from monitor.signals.beats.rhythm import DECIDE_AFTER_S, Rhythm
-from monitor.signals.beats.scan import (
-    Found,
-    Indices,
-    Scan,
-    Stretch,
-    around,
-    beat_levels,
-    highest_around,
-    local_maxima,
-)
+from monitor.signals.beats.scan import Found, Scan, Stretch, beat_levels
+from monitor.signals.peaks import Indices, around, highest_around, local_maxima
 from monitor.signals.tape import Tape
 
 SMOOTH_HALF_S = 0.015  # it all but cancels mains hum
@@ -89,10 +81,8 @@ class EcgDetector:
         energy = kernels.apply(kernels.bump(ENERGY_HALF_S, rate_hz), band * band)
         peaks = local_maxima(energy)
         peaks = peaks[highest_around(peaks, energy[peaks], APART_S * rate_hz)]
-        heights, levels = (
-            np.sqrt(energy[peaks]),
-            np.sqrt(beat_levels(energy, block))[peaks // block],
-        )
+        heights = np.sqrt(energy[peaks])
+        levels = np.sqrt(beat_levels(energy, block))[peaks // block]
         shadow = _shadow((peaks[1:] - peaks[:-1]) / rate_hz, heights)
         new = stretch.holds(peaks * self._stride) & (heights > LOWEST_SHARE * levels)
         peaks, heights, shadow = peaks[new], heights[new], shadow[new]

@@ -13,19 +13,8 @@ import numpy as np
 from bridge.chunks import Floats
 from monitor.signals.beats import kernels
 from monitor.signals.beats.pulses import APART_S, Pulses, Rise
-from monitor.signals.beats.scan import (
-    WINDOW_BLOCKS,
-    Flags,
-    Found,
-    Scan,
-    Stretch,
-    around,
-    beat_levels,
-    highest_around,
-    local_maxima,
-    reach,
-    vertex,
-)
+from monitor.signals.beats.scan import WINDOW_BLOCKS, Found, Scan, Stretch, beat_levels
+from monitor.signals.peaks import Flags, around, highest_around, local_maxima, reach, vertex
 from monitor.signals.tape import Tape
 
 SMOOTH_HALF_S = 0.08
@@ -104,10 +93,9 @@ class PpgDetector:
         block = self._scan.block
         starts = np.arange(0, len(slope), block)
         new = np.arange(stretch.start // block, -(-stretch.end // block))
-        up, down = (
-            around(np.maximum.reduceat(side, starts), new, -np.arange(WINDOW_BLOCKS)).max(axis=1)
-            for side in (slope, -slope)
-        )
+        back = -np.arange(WINDOW_BLOCKS)
+        up = around(np.maximum.reduceat(slope, starts), new, back).max(axis=1)
+        down = around(np.maximum.reduceat(-slope, starts), new, back).max(axis=1)
         return (up - down) / (np.abs(up) + np.abs(down) + 1e-300)
 
     def _rises(self, wave: Floats, slope: Floats, stretch: Stretch, blocks: Flags) -> list[Rise]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from bridge.chunks import Floats
 from monitor.signals.beats import template
-from monitor.signals.beats.scan import around, reach
+from monitor.signals.peaks import around, reach
 
 COUNTED_FROM = 0.5  # lower correlations with the template count as zero
 CLEAN_MEMORY = 0.8  # of the template and the clean mean correlation, between good windows

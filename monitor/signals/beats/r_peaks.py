@@ -3,7 +3,7 @@
 import numpy as np
 
 from bridge.chunks import Floats
-from monitor.signals.beats.scan import Flags, Indices, around, reach, unit_rows, vertex
+from monitor.signals.peaks import Flags, Indices, around, reach, unit_rows, vertex
 
 R_WITHIN_S = 0.055  # of the peak of energy
 BASELINE_AT_S = np.linspace(-0.12, 0.12, 13)

@@ -42,8 +42,7 @@ class Rhythm:
             if evidence < SURE:
                 self._paths.append(Path(score + evidence, level_s, at_s, (*earlier_s, at_s)))
                 continue
-            if earlier_s:
-                found += [Found(beat_s, False) for beat_s in earlier_s]
+            found += [Found(beat_s, False) for beat_s in earlier_s]
             found.append(Found(at_s, True))
             self._paths = [Path(0.0, level_s, at_s, ())]
         return found

@@ -13,7 +13,8 @@ import numpy as np
 from bridge.chunks import Floats
 from monitor.signals.beats import kernels, template
 from monitor.signals.beats.rhythm import DECIDE_AFTER_S, REFRACTORY_S, Rhythm
-from monitor.signals.beats.scan import Found, Indices, highest_around, local_maxima, vertex
+from monitor.signals.beats.scan import Found
+from monitor.signals.peaks import Indices, highest_around, local_maxima, vertex
 from monitor.signals.tape import Tape
 
 ORDER = 5
@@ -96,8 +97,8 @@ class SeatDetector:
 
     def _learn(self, values: Floats) -> None:
         """Make a template of the highest peaks, on the side to which the signal swings further."""
-        sides = [(self._anchors(side), side) for side in (values, -values)]
-        anchors, _ = max(sides, key=lambda s: np.median(s[1][s[0]]) if len(s[0]) else -inf)
+        up, down = self._anchors(values), self._anchors(-values)
+        anchors = down if _height(-values, down) > _height(values, up) else up
         shapes = template.shapes_at(values, anchors.astype(float), self._half)
         chosen = template.serially_alike(template.correlations(shapes))
         if chosen.any():
@@ -115,3 +116,7 @@ class SeatDetector:
         if len(centres) and self._template is not None:
             mean = template.shapes_at(values, centres, self._half).mean(axis=0)
             self._template = MEMORY * self._template + (1 - MEMORY) * mean
+
+
+def _height(values: Floats, peaks: Indices) -> float:
+    return float(np.median(values[peaks])) if len(peaks) else -inf

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bridge.chunks import Floats
-from monitor.signals.beats.scan import Flags, unit_rows
+from monitor.signals.peaks import Flags, unit_rows
 
 TEMPLATE_HALF_S = 0.4
 ALIKE = 0.6  # the mean correlation with the others that lets a beat into the template
