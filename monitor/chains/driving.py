@@ -84,6 +84,7 @@ class DrivingChain:
     def push(self, vehicles: Sequence[Vehicle]) -> list[Finding]:
         findings: list[Finding] = []
         for car in vehicles:
+            # The sum is finite only if each part is.
             total = car.t_s + car.lane_offset_m + car.speed_kmh + car.steering_deg
             if car.t_s <= self._now_s or not math.isfinite(total):
                 continue

@@ -34,7 +34,8 @@ class Variability:
         measure = partial(hrv.hrv, scenario=scenario)
         self._windows = Sliding[Interval](stream, settings.window_s, settings.step_s, measure)
         self._segment: deque[Interval] = deque()
-        self._segments_ms: list[tuple[float, float]] = []
+        self._means_ms: list[float] = []  # of each segment that is usable
+        self._sds_ms: list[float] = []
         self._first_s: float | None = None
         self._last_s = -math.inf
 
@@ -56,8 +57,7 @@ class Variability:
         if self._first_s is None:
             return []
         self._end_segment()
-        means_ms, sds_ms = ([each[i] for each in self._segments_ms] for i in (0, 1))
-        whole = hrv.whole_drive(means_ms, sds_ms)
+        whole = hrv.whole_drive(self._means_ms, self._sds_ms)
         last = self._windows.advance(self._last_s + LAST_BEAT_WITHIN_S)
         last += self._windows.finish(recorded_s)
         return last + as_features(self._stream, self._first_s, self._last_s, whole)
@@ -67,8 +67,10 @@ class Variability:
 
     def _end_segment(self) -> None:
         ibi_ms = hrv.Series.of(self._segment).ibi_ms
-        if len(ibi_ms) > 1 and ibi_ms.sum() / 10 / SEGMENT_S >= self._settings.min_coverage_pct:
-            self._segments_ms.append((ibi_ms.mean(), ibi_ms.std(ddof=1)))
+        coverage_pct = 100 * ibi_ms.sum() / (1000 * SEGMENT_S)
+        if len(ibi_ms) > 1 and coverage_pct >= self._settings.min_coverage_pct:
+            self._means_ms.append(ibi_ms.mean())
+            self._sds_ms.append(ibi_ms.std(ddof=1))
         self._segment.clear()
 
 

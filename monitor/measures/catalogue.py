@@ -1,6 +1,7 @@
 """Every feature's name, unit, meaning and source. Exports and the docs are made from it."""
 
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 
@@ -84,7 +85,7 @@ BREATHING += _group(
 )
 
 EEG_BANDS = {"delta": (0.5, 4.0), "theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 20.0)}
-EEG_RATIOS = [(a, b) for i, a in enumerate(EEG_BANDS) for b in list(EEG_BANDS)[i + 1 :]]
+EEG_RATIOS = list(combinations(EEG_BANDS, 2))
 EEG = [
     measure
     for band, (low, high) in EEG_BANDS.items()

@@ -21,6 +21,7 @@ from scenarios.schema import Scenario
 
 FEWEST_INTERVALS = 3
 FEWEST_PAIRS = 4
+FEWEST_FOR_SPECTRUM = 8
 FEWEST_FOR_HISTOGRAM = 50
 # Devices stamp intervals loosely, but none misses a beat within less than this.
 SUCCESSIVE_WITHIN_S = 0.25
@@ -39,6 +40,12 @@ class Band(NamedTuple):
 
 
 BANDS = (Band("vlf", 0.0033, 0.04, 285), Band("lf", 0.04, 0.15, 50), Band("hf", 0.15, 0.4, 13.4))
+
+
+class StretchSpectrum(NamedTuple):
+    span_s: float
+    hz: Floats
+    density: Floats
 
 
 class Series(NamedTuple):
@@ -119,25 +126,31 @@ def _beat_to_beat(series: Series) -> Values:
 
 def _bands(series: Series, method: SpectrumMethod) -> Values:
     """Each band from the stretches that are long enough for it, if they are half of all or more."""
-    stretches = [(times[-1] - times[0], times, ibi) for times, ibi in series.stretches(BRIDGE_S)]
-    spectra = [
-        (span_s, *spectrum(times, ibi, method))
-        for span_s, times, ibi in stretches
-        if span_s >= BANDS[-1].shortest_s and len(ibi) >= 8
-    ]
-    values = {}
-    for name, low_hz, high_hz, shortest_s in BANDS:
-        enough = [each for each in spectra if each[0] >= shortest_s]
-        total_s = sum(span_s for span_s, _, _ in enough)
-        if not enough or total_s < sum(span_s for span_s, _, _ in stretches) / 2:
-            continue
-        energy = sum(span_s * band_power(hz, psd, low_hz, high_hz) for span_s, hz, psd in enough)
-        values[f"{name}_ms2"] = energy / total_s
-        _, hz, density = max(enough, key=lambda each: each[0])
-        inside = (hz >= low_hz) & (hz < high_hz)
-        if name != "vlf" and inside.any() and energy / total_s > ROUNDING_MS:
-            values[f"{name}_peak_hz"] = hz[inside][density[inside].argmax()]
+    spectra, all_s = [], 0.0
+    for times_s, ibi_ms in series.stretches(BRIDGE_S):
+        span_s = times_s[-1] - times_s[0]
+        all_s += span_s
+        if span_s >= BANDS[-1].shortest_s and len(ibi_ms) >= FEWEST_FOR_SPECTRUM:
+            spectra.append(StretchSpectrum(span_s, *spectrum(times_s, ibi_ms, method)))
+    values: Values = {}
+    for band in BANDS:
+        enough = [each for each in spectra if each.span_s >= band.shortest_s]
+        if enough and sum(each.span_s for each in enough) >= all_s / 2:
+            values |= _band(band, enough)
     return values | _balance(values)
+
+
+def _band(band: Band, spectra: list[StretchSpectrum]) -> Values:
+    """The power, weighted by time, and the peak in the longest stretch."""
+    name, low_hz, high_hz, _ = band
+    energy = sum(span_s * band_power(hz, psd, low_hz, high_hz) for span_s, hz, psd in spectra)
+    power = energy / sum(each.span_s for each in spectra)
+    values = {f"{name}_ms2": power}
+    _, hz, density = max(spectra, key=lambda each: each.span_s)
+    inside = (hz >= low_hz) & (hz < high_hz)
+    if name != "vlf" and inside.any() and power > ROUNDING_MS:
+        values[f"{name}_peak_hz"] = hz[inside][density[inside].argmax()]
+    return values
 
 
 def _balance(powers: Values) -> Values:

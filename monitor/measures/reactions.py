@@ -1,7 +1,6 @@
 """Reaction times from the stored controls (Hong, 2.1.1), and the car's way back."""
 
 from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple
 
 from bridge.facts import ROUNDING_DEG, Control, Drift, DriftEnded, OutsideTrial, Vehicle
@@ -68,9 +67,9 @@ def judge(
         return trial(max(ended.t_s, drift.t_s), "void", ended.reason)
     if response.control:
         rt_s = response.control.t_s - onset_s
-        status: TrialStatus = "early" if rt_s < scenario.labels.early_below_s else "ok"
         uncertainty_s = drift.uncertainty_s + response.control.within_s
-        return trial(response.control.t_s, status)._replace(rt_s=rt_s, uncertainty_s=uncertainty_s)
+        answered = trial(response.control.t_s, _status(rt_s, scenario))
+        return answered._replace(rt_s=rt_s, uncertainty_s=uncertainty_s)
     if ended and ended.outcome == "missed":
         return trial(min(ended.t_s, timeout_s), "miss")
     if ended and ended.t_s <= timeout_s and (response.given_up_s or is_over):
@@ -84,26 +83,28 @@ def judge(
 def from_outside(number: int, outside: OutsideTrial, scenario: Scenario) -> Reaction:
     """An imported trial keeps its recorded time, however long."""
     rt_s = outside.rt_s
-    status: TrialStatus = "miss"
-    if rt_s is not None:
-        status = "early" if rt_s < scenario.labels.early_below_s else "ok"
     end_s = outside.t_s + (scenario.drift.timeout_s if rt_s is None else max(rt_s, 0.0))
-    return Reaction(number, outside.t_s, end_s, outside.direction, rt_s, status)
+    return Reaction(number, outside.t_s, end_s, outside.direction, rt_s, _status(rt_s, scenario))
+
+
+def _status(rt_s: float | None, scenario: Scenario) -> TrialStatus:
+    if rt_s is None:
+        return "miss"
+    return "early" if rt_s < scenario.labels.early_below_s else "ok"
 
 
 def recovery(drift: Drift, ended_s: float, path: Iterable[Vehicle]) -> Recovery | None:
     """From the onset until the car is near a lane's centre and stays there, or the path ends."""
-    rows = iter(path)
-    first = next(rows, None)
-    if first is None:
-        return None
-    largest_m, back_s = 0.0, None
-    for row in chain([first], rows):
-        largest_m = max(largest_m, abs(row.lane_offset_m))
+    largest_m: float | None = None
+    back_s: float | None = None
+    for row in path:
+        largest_m = max(largest_m or 0.0, abs(row.lane_offset_m))
         if row.t_s < ended_s or abs(row.lane_offset_m) > CENTRED_M:
             back_s = None
         elif back_s is None:
             back_s = row.t_s
         elif row.t_s - back_s >= SETTLED_S:
             break
+    if largest_m is None:
+        return None
     return Recovery(drift.trial, largest_m, None if back_s is None else back_s - drift.t_s)
