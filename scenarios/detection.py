@@ -45,11 +45,7 @@ class Detectors(Section, frozen=True):
     ] = 17
 
     def __post_init__(self) -> None:
-        if self.alert_below > self.drowsy_from:
-            raise ValueError(
-                f"detectors.alert_below ({self.alert_below:g}) is above detectors.drowsy_from "
-                f"({self.drowsy_from:g}). Change one of them, or both"
-            )
+        self.check_order("alert_below", "drowsy_from")
 
 
 class Alarm(Section, frozen=True):

@@ -18,15 +18,6 @@ SCREENS = ("welcome", "kss-explained", "thanks")
 TOWNS_APART_M = 500.0
 
 
-def _check_order(table: str, section: Section, lower: str, upper: str) -> None:
-    low, high = getattr(section, lower), getattr(section, upper)
-    if low > high:
-        raise ValueError(
-            f"{table}.{lower} ({low:g}) is above {table}.{upper} ({high:g}). "
-            "Change one of them, or both"
-        )
-
-
 class Phase(Section, frozen=True):
     """One part of the volunteer's path."""
 
@@ -136,7 +127,7 @@ class Traffic(Section, frozen=True):
     ] = 10
 
     def __post_init__(self) -> None:
-        _check_order("traffic", self, "min_speed_kmh", "max_speed_kmh")
+        self.check_order("min_speed_kmh", "max_speed_kmh")
         if 0 < self.placed_every_m < 50:
             raise ValueError(
                 f"traffic.placed_every_m ({self.placed_every_m:g}) leaves no room between cars. "
@@ -177,7 +168,7 @@ class Drift(Section, frozen=True):
     ] = 5.0
 
     def __post_init__(self) -> None:
-        _check_order("drift", self, "min_gap_s", "max_gap_s")
+        self.check_order("min_gap_s", "max_gap_s")
 
 
 class Kss(Section, frozen=True):

@@ -33,12 +33,5 @@ class Labels(Section, frozen=True):
     ] = 7
 
     def __post_init__(self) -> None:
-        for lower, upper in [
-            ("awake_below_s", "drowsy_above_s"),
-            ("personal_awake_below", "personal_drowsy_above"),
-        ]:
-            if getattr(self, lower) > getattr(self, upper):
-                raise ValueError(
-                    f"labels.{lower} ({getattr(self, lower):g}) is above labels.{upper} "
-                    f"({getattr(self, upper):g}). Change one of them, or both"
-                )
+        self.check_order("awake_below_s", "drowsy_above_s")
+        self.check_order("personal_awake_below", "personal_drowsy_above")

@@ -8,3 +8,12 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 
     A rule between settings raises `ValueError` in `__post_init__`, naming them.
     """
+
+    def check_order(self, lower: str, upper: str) -> None:
+        """Refuse two limits that have crossed."""
+        table, low, high = type(self).__name__.lower(), getattr(self, lower), getattr(self, upper)
+        if low > high:
+            raise ValueError(
+                f"{table}.{lower} ({low:g}) is above {table}.{upper} ({high:g}). "
+                "Change one of them, or both"
+            )

@@ -58,16 +58,11 @@ def _takes(info: inspect.Type) -> str:
             return "a number" + _range(info)
         case inspect.LiteralType():
             return "one of " + ", ".join(map(json.dumps, info.values))
-        case inspect.UnionType():
-            kinds = [kind for kind in info.types if not isinstance(kind, inspect.NoneType)]
-            return ", or ".join(map(_takes, kinds))
         case inspect.StructType():
             return "a table"
         case inspect.CollectionType():
             least = f" of at least {info.min_length}" if info.min_length else ""
             return f"a list{least}, each {_takes(info.item_type)}"
-        case inspect.TupleType():
-            return f"a list of {len(info.item_types)}, each {_takes(info.item_types[0])}"
     return "text in quotes"
 
 
