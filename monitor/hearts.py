@@ -5,17 +5,16 @@ each finding just when they would have on one core.
 """
 
 import math
-import pickle
 import subprocess
 import sys
 from collections import defaultdict, deque
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from itertools import pairwise
 from pathlib import Path
 
-from bridge import processes
 from monitor.feeds import ByStream, Sensors
 from monitor.store.reader import Reader
+from monitor.worker import Worker, answering, awaited, next_request
 from scenarios.schema import Scenario
 
 KINDS = ("ecg", "ppg", "bcg")
@@ -33,59 +32,40 @@ class Hearts:
 
     def __init__(self, reader: Reader) -> None:
         self.streams = [stream.name for stream in reader.streams() if stream.kind in KINDS]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        self._process = processes.spawn(__name__, str(reader.path.absolute()), **pipes)
-        # A thread keeps the pipe empty, so that neither process waits for the other.
-        self._thread = ThreadPoolExecutor(1)
-        self._answers: deque[tuple[float, Future[ByStream]]] = deque()
+        self._worker = Worker[ByStream](__name__, reader.path.absolute(), stderr=subprocess.DEVNULL)
+        self._stops_s: deque[float] = deque()
+        self._answers: deque[Future[ByStream]] = deque()  # one for each stop, and one for the end
 
     def start(self, scenario: Scenario, moments_s: list[float]) -> None:
         stops_s = [*moments_s, math.inf]
-        self._thread.submit(self._send, scenario, stops_s)
-        self._answers += [(stop_s, self._thread.submit(self._receive)) for stop_s in stops_s]
+        self._stops_s += stops_s
+        self._answers += self._worker.ask((scenario, stops_s), answers=len(stops_s) + 1)
 
     def take(self, after_s: float, to_s: float) -> ByStream:
         found: ByStream = defaultdict(list)
-        while self._answers and self._answers[0][0] <= to_s:
-            _, answer = self._answers.popleft()
-            for name, findings in answer.result().items():
+        while self._stops_s and self._stops_s[0] <= to_s:
+            self._stops_s.popleft()
+            for name, findings in awaited(self._answers.popleft()).items():
                 found[name] += findings
         return found
 
     def finish(self, end_s: float) -> ByStream:
-        return self._receive()
+        return awaited(self._answers.pop())
 
     def close(self) -> None:
-        self._process.kill()
-        self._thread.shutdown(cancel_futures=True)
-        processes.end(self._process, patience_s=5)
-
-    def _send(self, scenario: Scenario, stops_s: list[float]) -> None:
-        assert self._process.stdin
-        pickle.dump((scenario, stops_s), self._process.stdin)
-        self._process.stdin.close()
-
-    def _receive(self) -> ByStream:
-        assert self._process.stdout
-        try:
-            found: ByStream = pickle.load(self._process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError) as error:
-            raise ConnectionError("the process that derives the heart signals died") from error
-        return found
+        self._worker.close()
 
 
 def serve(session: Path) -> None:
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    scenario, stops_s = pickle.load(sys.stdin.buffer)
+    answer = answering()
+    scenario, stops_s = next_request()
     with Reader(session) as reader:
         others = [stream.name for stream in reader.streams() if stream.kind not in KINDS]
         sensors = Sensors(reader, scenario, skipped=others)
         for after_s, to_s in pairwise([-math.inf, *stops_s]):
-            pickle.dump(sensors.take(after_s, to_s), answers)
-            answers.flush()
+            answer(sensors.take(after_s, to_s))
         last = sensors.finish(reader.value("SELECT duration_s FROM session"))
-    pickle.dump(last, answers)
-    answers.flush()
+    answer(last)
 
 
 if __name__ == "__main__":
