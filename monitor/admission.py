@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from bridge import facts
-from bridge.facts import Fact, Samples, Stream
+from bridge.facts import DriveOpened, Fact, Samples, Stream
 from bridge.listener import Rejected
 from bridge.messages import UNREADABLE, Batch, Role
 from monitor.findings import VEHICLE
@@ -21,7 +21,7 @@ ALLOWED: dict[Role, set[type]] = {
         *(facts.Exclusion, facts.Observation),
     },
     "simulator": {
-        *(facts.DriveOpened, facts.DriveStarted, facts.DriveEnded, facts.Vehicle, facts.Control),
+        *(DriveOpened, facts.DriveStarted, facts.DriveEnded, facts.Vehicle, facts.Control),
         *(facts.Cue, facts.Drift, facts.DriftEnded, facts.Prompt, facts.Rating, facts.Frame),
         *(facts.Snapshot, facts.Event, facts.Gap),
     },
@@ -47,6 +47,10 @@ def facts_of(batch: Batch) -> tuple[list[Fact], list[Rejected]]:
         if type(item) not in allowed
     ]
     return [item for item in found if type(item) in allowed], rejected
+
+
+def drive_opened_by(batch: Batch) -> DriveOpened | None:
+    return next((fact for fact in facts_of(batch)[0] if isinstance(fact, DriveOpened)), None)
 
 
 def _one_by_one(batch: Batch) -> list[Fact | Rejected]:

@@ -120,7 +120,7 @@ class Intake:
             for fact in facts:
                 self._store_sensed(fact, batch)
         else:
-            self._store([fact for fact in facts if not isinstance(fact, DriveOpened)])
+            self.add([fact for fact in facts if not isinstance(fact, DriveOpened)])
         sender.seq, sender.done = batch.seq, batch.last
         if upto_s is not None and upto_s != sender.upto_s:
             sender.upto_s, sender.moved_s = upto_s, self._clock()
@@ -131,8 +131,19 @@ class Intake:
         return True
 
     def add(self, facts: list[Fact]) -> None:
-        """Store facts of the monitor's own."""
-        self._store(facts)
+        """Store facts that are on the drive's clock. An unfit one is counted and left out."""
+        try:
+            with self._writer.transaction():
+                self._writer.add(facts)
+        except UNSTORABLE as error:
+            if len(facts) == 1:
+                self.count([Rejected("unfit fact", f"{type(facts[0]).__name__}: {error}")])
+                return
+            for fact in facts:
+                self.add([fact])
+            return
+        for fact in facts:
+            self._notice(fact)
 
     def count(self, rejected: list[Rejected]) -> None:
         for reason, example in rejected:
@@ -197,9 +208,9 @@ class Intake:
         elif batch.role == "sensor":
             times = [name for name in ("t_s", "end_s") if hasattr(fact, name)]
             mapped = {t: self.timeline.in_drive(batch.source, getattr(fact, t)) for t in times}
-            self._store([replace(fact, **mapped)])
+            self.add([replace(fact, **mapped)])
         else:
-            self._store([fact])
+            self.add([fact])
 
     def _declare(self, stream: Stream) -> bool:
         try:
@@ -229,20 +240,6 @@ class Intake:
         if batch.role == "sensor" and batch.upto_s is not None:
             return t_s > self.timeline.in_drive(batch.source, batch.upto_s) + 60
         return t_s > (self.drive_s or 0.0) + 3600
-
-    def _store(self, facts: list[Fact]) -> None:
-        try:
-            with self._writer.transaction():
-                self._writer.add(facts)
-        except UNSTORABLE as error:
-            if len(facts) == 1:
-                self.count([Rejected("unfit fact", f"{type(facts[0]).__name__}: {error}")])
-                return
-            for fact in facts:
-                self._store([fact])
-            return
-        for fact in facts:
-            self._notice(fact)
 
     def _notice(self, fact: Fact) -> None:
         if isinstance(fact, DriveStarted):

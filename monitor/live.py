@@ -6,13 +6,12 @@ from pathlib import Path
 from bridge.clock import Clock, now
 from bridge.facts import Command, Event
 from bridge.processes import tell
+from monitor.alarm import Alarm
 from monitor.derive import STRIDE_S, derive, log_derivation
 from monitor.deriver import Deriver
-from monitor.detectors.overall import OVERALL
 from monitor.findings import Estimate, Finding, Problem
 from monitor.intake import Intake
 from monitor.store.writer import Writer
-from scenarios.schema import Scenario
 
 # A wheel's readings come from another process, a little behind the world's steps.
 LAG_S = 0.05
@@ -35,24 +34,6 @@ def horizon_s(intake: Intake, fast: bool, now_s: float) -> float:
                 sender.level_s = now_s
             reached_s = min(reached_s, sender.upto_s or 0.0)
     return reached_s
-
-
-class Alarm:
-    """Sounds when `overall` turns drowsy, and again while it stays so."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._settings = scenario.alarm
-        self._sounded_s = -math.inf
-
-    def is_due(self, estimate: Estimate) -> bool:
-        if not self._settings.enabled or estimate.detector != OVERALL:
-            return False
-        if estimate.state == "alert":
-            self._sounded_s = -math.inf
-        if estimate.state != "drowsy" or estimate.t_s - self._sounded_s < self._settings.repeat_s:
-            return False
-        self._sounded_s = estimate.t_s
-        return True
 
 
 class LiveFindings:

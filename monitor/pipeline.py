@@ -39,11 +39,11 @@ class Pipeline:
         self._unseen: dict[str, list[Any]] = defaultdict(list)  # by the detectors, for each stage
         self._tick = _first_tick(reader, scenario)
         self._has_estimated = False
-        self.reached_s = -math.inf
+        self._reached_s = -math.inf
 
     def advance(self, to_s: float) -> list[Finding]:
         """Take the facts known by `to_s`, which must all be stored, and return what follows."""
-        return self._advance(to_s, final=False) if to_s > self.reached_s else []
+        return self._advance(to_s, final=False) if to_s > self._reached_s else []
 
     def finish(self, end_s: float) -> list[Finding]:
         """Take all the rest. Estimates go on to `end_s`."""
@@ -77,6 +77,7 @@ class Pipeline:
         return ticks
 
     def _news(self) -> list[Any]:
+        """In an order that the steps don't change: facts, whose keys start with a space, first."""
         unseen, self._unseen = self._unseen, defaultdict(list)
         return [item for stage in sorted(unseen) for item in unseen[stage]]
 
@@ -86,9 +87,9 @@ class Pipeline:
         return [*self._panel.estimate(moment_s)]
 
     def _take_facts(self, to_s: float) -> list[Finding]:
-        if to_s <= self.reached_s:
+        if to_s <= self._reached_s:
             return []
-        span, self.reached_s = [self.reached_s, to_s], to_s
+        span, self._reached_s = [self._reached_s, to_s], to_s
         for kind, known in NEWS:
             new = self._reader.where(kind, f"{known} > ? AND {known} <= ? ORDER BY {known}", span)
             self._unseen[f" {kind.__name__}"] += new

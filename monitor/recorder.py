@@ -10,13 +10,13 @@ import msgspec
 
 from bridge import addresses
 from bridge.clock import Clock, now
-from bridge.facts import Command, DriveOpened, Event, Model
+from bridge.facts import Command, Event, Model
 from bridge.listener import Listener, Received
 from bridge.messages import Batch, Ping
 from bridge.processes import tell
 from bridge.spool import simulator_spool
 from monitor import recovery, spools
-from monitor.admission import facts_of
+from monitor.admission import drive_opened_by
 from monitor.intake import Intake
 from monitor.live import LiveFindings
 from monitor.replies import Replies
@@ -101,7 +101,7 @@ class Recorder:
         for peer, batch, _ in received:
             if not (isinstance(batch, Batch) and batch.role == "simulator" and batch.seq == 1):
                 continue
-            opened = next((f for f in facts_of(batch)[0] if isinstance(f, DriveOpened)), None)
+            opened = drive_opened_by(batch)
             try:
                 if opened is None or opened.session != batch.session:
                     raise WrongSetting("its first batch does not open its drive")

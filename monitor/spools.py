@@ -11,7 +11,7 @@ from bridge.facts import DriveOpened
 from bridge.lock import Lock
 from bridge.messages import Batch
 from bridge.spool import read_spool, simulator_spool, simulators_folder
-from monitor.admission import facts_of
+from monitor.admission import drive_opened_by
 from monitor.intake import Intake
 from monitor.store.writer import Writer, is_vacant
 
@@ -73,8 +73,7 @@ def left_behind(session: Path, session_id: str) -> list[Path]:
 def opened_in(spool: Path) -> DriveOpened | None:
     """The drive whose simulator made this spool, to make a new session of it."""
     first = next(read_spool(spool), None)
-    facts = facts_of(first)[0] if first else []
-    return next((fact for fact in facts if isinstance(fact, DriveOpened)), None)
+    return drive_opened_by(first) if first else None
 
 
 def absorb(writer: Writer, spool: Path) -> int:

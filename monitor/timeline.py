@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from bridge.facts import DriveStarted
 from bridge.messages import Probe
-from bridge.offsets import ClockFit
+from bridge.offsets import WINDOWS, ClockFit
 from monitor.store.writer import Writer
 
 
@@ -28,7 +28,7 @@ class Timeline:
         """Go by what is stored of a clock. With nothing stored, it is the monitor's own."""
         if not self._fits[source].is_known:
             stored = "SELECT monitor_s, offset_s, uncertainty_s FROM clocks WHERE source = ?"
-            probes = self._writer.rows(f"{stored} ORDER BY rowid DESC LIMIT 60", [source])
+            probes = self._writer.rows(f"{stored} ORDER BY rowid DESC LIMIT ?", [source, WINDOWS])
             self._fits[source] = ClockFit()
             self._fits[source].restore([Probe(*row) for row in reversed(probes)])
 

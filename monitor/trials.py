@@ -44,8 +44,9 @@ class Trials:
             self._judged_s = drift.t_s
             self._waiting.append(reaction)
             self._recovering.append((drift, ended.t_s if ended else math.inf))
-        due = [reaction for reaction in self._waiting if final or reaction.end_s <= to_s]
-        self._waiting = [r for r in self._waiting if not final and r.end_s > to_s]
+        due_s = math.inf if final else to_s
+        due = [reaction for reaction in self._waiting if reaction.end_s <= due_s]
+        self._waiting = [reaction for reaction in self._waiting if reaction.end_s > due_s]
         return sorted(due, key=lambda reaction: reaction.end_s), to_s
 
     def _judge(
