@@ -1,6 +1,6 @@
 """Which sessions a path holds, and working through them although some file is broken."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -55,6 +55,13 @@ class Members:
     def left_out(self) -> list[str]:
         return self.broken + self.copies
 
+    def keep_only(self, participants: Collection[str]) -> None:
+        self.found = [each for each in self.found if each.session.participant in participants]
+        if absent := set(participants) - {each.session.participant for each in self.found}:
+            raise BadInput(
+                f"{self.path} has no session of {min(absent)}. Check the participant's code."
+            )
+
     def each(
         self, work: Callable[[Reader], Result], doing: str, workers: int | None = None
     ) -> list[Result]:
@@ -101,6 +108,12 @@ def _attempt(work: Callable[[Reader], Result], path: Path) -> Result | Failure:
             return work(reader)
     except Failure as failure:
         return failure
+
+
+def differing_keys(settings: Sequence[Mapping[str, object]]) -> list[str]:
+    """Those that are not the same in every session."""
+    first, *others = settings
+    return [key for key in first if any(other[key] != first[key] for other in others)]
 
 
 def check_not_a_session(target: Path) -> None:

@@ -7,12 +7,15 @@ import shutil
 import numpy as np
 import pytest
 
+from bridge.facts import DriveEnded
 from monitor.detectors.models import participants_in, read_model
 from monitor.detectors.panel import Panel
 from monitor.findings import Interval
 from monitor.store.reader import Reader
+from monitor.store.writer import create_session
 from scenarios.schema import Scenario
 from tests.commands import assert_refused, invoke
+from tests.drives import opened
 from tests.monitor.detectors.watching import readings
 from tests.wakelane.study import made_up
 from wakelane.study.scoring.fixed import model_answers
@@ -82,6 +85,7 @@ def test_sensors_windows_and_devices_are_compared_on_one_page(tmp_path):
     pairs = {(row["trained_on"], row["tested_on"]): row for row in result["devices"]}
     assert pairs["ecg", "ppg"]["mcc"] < 0.3 < 0.7 < pairs["ecg", "ecg"]["mcc"]
     assert pairs["ecg", "ppg"]["mcnemar_p"] < 0.05
+    assert pairs["ecg", "ppg"]["scored"] == 60
     page = (tmp_path / "scores.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("t-SNE", "McNemar", "By window length", "By sensor"))
 
@@ -150,7 +154,18 @@ def test_a_broken_file_and_a_copy_are_named_and_left_out(hearts, tmp_path):
     (tmp_path / "c.sqlite").write_text("not a session", encoding="utf-8")
     result = evaluated(tmp_path)
     assert result["counts"]["sessions"] == 1
-    assert "b.sqlite is a copy" in result["notes"][0] and "c.sqlite" in result["notes"][1]
+    assert "c.sqlite" in result["notes"][0] and "b.sqlite is a copy" in result["notes"][1]
+
+
+def test_a_backup_from_halfway_through_a_drive_does_not_stand_in_for_it(tmp_path):
+    for name, minutes in [("backup", 20), ("p01", 40)]:
+        drowsy = made_up.spells(minutes)
+        records = [*made_up.eeg(drowsy, 0), *made_up.minute_labels(drowsy)]
+        path = tmp_path / f"{name}.sqlite"
+        with create_session(path, opened("one")) as writer, writer.transaction():
+            writer.add([*records, DriveEnded(60.0 * minutes, "complete")])
+    result = invoke("train", tmp_path, "--out", tmp_path / "m")
+    assert "20 awake, 20 drowsy" in result.out and "backup.sqlite is a copy" in result.err
 
 
 def test_a_model_of_synthetic_signals_says_so_and_has_no_vote(tmp_path):
@@ -187,6 +202,7 @@ def test_too_few_labels_or_one_class_is_explained(tmp_path, drowsy, words):
         (["--detector", "overall", "--tune"], "--tune is for"),
         (["--participant", "p9"], "no session of p9"),
         (["--stream", "ecg"], '"ecg"'),
+        (["--detector", "tedd", "--stream", "belt"], '"belt"'),
         (["--window", "nan"], "--window"),
         (["--windows", "60,x"], "--windows"),
         (["--out", "a.sqlite"], ".html"),

@@ -81,6 +81,7 @@ def _rows(
                     "tested_on": tested,
                     "mcc": summary["mcc"],
                     "intervals": {"mcc": summary["intervals"]["mcc"]},
+                    "scored": summary["scored"],
                     "windows": len(apart),
                     "differing": int((at_home != here).sum()),
                     "mcnemar_p": None if tested == trained else plain(mcnemar(at_home, here)),

@@ -48,8 +48,8 @@ def _labels(path: Path, recipe: Recipe) -> str:
     if recipe.labels:
         return recipe.labels
     if fixed.reads_reactions(recipe.detector):
-        return usual_labels(path, (*USUAL_LABELS[1:], "reaction"))
-    return usual_labels(path)
+        return usual_labels(path, recipe, (*USUAL_LABELS[1:], "reaction"))
+    return usual_labels(path, recipe)
 
 
 def _cross_validated(

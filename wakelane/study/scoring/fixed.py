@@ -14,6 +14,7 @@ from monitor.detectors.overall import OVERALL
 from monitor.detectors.table import DETECTORS
 from monitor.findings import Estimate
 from monitor.store.reader import Reader
+from wakelane.study.labels import MADE_OF_REACTIONS
 from wakelane.study.scoring.splits import REPEATS, Scores, summary_of
 from wakelane.study.scoring.summary import Calls, summarise
 from wakelane.study.training import features, methods
@@ -24,7 +25,6 @@ from wakelane.study.training.recipe import SEED, Recipe
 from wakelane.study.training.virtual import STATISTICS
 
 OLDEST_S = 60.0  # an estimate older than this, and than two turns, is no answer
-MADE_OF_REACTIONS = ("reaction", "personal")
 
 
 class Answered(NamedTuple):

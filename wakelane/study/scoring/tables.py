@@ -142,7 +142,9 @@ def _devices(pairs: list[dict[str, Any]]) -> Table:
             test = [f"{pair['differing']} of {pair['windows']}", f"{pair['mcnemar_p']:.3f}"]
         rows.append([pair["trained_on"], pair["tested_on"], _cell(pair, "mcc", " "), *test])
     header = ["trained on", "tested on", "MCC", "calls that differ", "McNemar p"]
+    scored = counted(max(pair["scored"] for pair in pairs), "label")
     caption = (
+        f"On {scored} that every one of these devices covers. "
         "A small p says that one device leans to drowsy; a large one doesn't prove them alike."
     )
     return Table("Across devices (blocked)", header, rows, caption)

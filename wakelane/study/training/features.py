@@ -1,5 +1,7 @@
 """The features that classifiers learn from, and the rows that have enough of them."""
 
+from collections.abc import Collection
+
 import msgspec
 import numpy as np
 
@@ -57,6 +59,14 @@ def streams_in(examples: Examples) -> list[str]:
     return sorted({stream_in(feature) for feature in examples.features})
 
 
+def check_streams(examples: Examples, recipe: Recipe, offered: Collection[str]) -> None:
+    """Refuse a --stream that is not on offer."""
+    for stream in recipe.streams:
+        if stream not in offered:
+            known = ", ".join([*sorted(kinds_of(examples)), VEHICLE])
+            raise BadInput(f'No label has features of "{stream}". The streams are: {known}.')
+
+
 def at_hand(examples: Examples, recipe: Recipe) -> Examples:
     """The features that most rows have, and the rows in which no stream is missing.
 
@@ -64,10 +74,7 @@ def at_hand(examples: Examples, recipe: Recipe) -> Examples:
     """
     hearts = {name for name, kind in kinds_of(examples).items() if kind in HEART}
     unwanted = {ANY_HEART} if recipe.detector == "fusion" else hearts
-    for stream in recipe.streams:
-        if stream not in streams_in(examples):
-            known = ", ".join([*sorted(kinds_of(examples)), VEHICLE])
-            raise BadInput(f'No label has features of "{stream}". The streams are: {known}.')
+    check_streams(examples, recipe, streams_in(examples))
     offered = examples.columns([f for f in examples.features if stream_in(f) not in unwanted])
     if not offered.features:
         raise BadInput(

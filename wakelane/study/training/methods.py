@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bridge.errors import BadInput
-from monitor.detectors.models.rules import Rule
+from monitor.detectors.models.rules import ANY_HEART, Rule
+from monitor.findings import VEHICLE
 from wakelane.study.training import classifying, features, tedd, virtual
 from wakelane.study.training.examples import Examples
 from wakelane.study.training.gather import Observer
@@ -64,6 +65,8 @@ def check_classes(examples: Examples, recipe: Recipe, fewest: int, which: str = 
 def learnable(labelled: Examples, recipe: Recipe) -> tuple[Examples, list[str]]:
     """The examples that the method can learn from, and a note on what it can't."""
     check_classes(labelled, recipe, FEWEST_LABELS)
+    if not classifies(recipe):  # A misspelt band would give way to another.
+        features.check_streams(labelled, recipe, {*features.kinds_of(labelled), ANY_HEART, VEHICLE})
     examples = METHODS[recipe.detector].usable(labelled, recipe)
     check_classes(examples, recipe, FEWEST_LABELS, " have the signals that it needs")
     notes = []

@@ -30,7 +30,7 @@ def train(
 ) -> tuple[Model, list[str]]:
     """Write the model, and return it with notes on what was left out."""
     check_out(out)
-    recipe = recipe._replace(labels=recipe.labels or usual_labels(path))
+    recipe = recipe._replace(labels=recipe.labels or usual_labels(path, recipe))
     if methods.classifies(recipe):
         recipe = recipe._replace(classifier=classifier_of(recipe))
     labelled, notes = gather(path, recipe, methods.METHODS[recipe.detector].observe, workers)
@@ -120,13 +120,12 @@ def _describe_rule(rule: Rule, classifier: str | None) -> list[str]:
         ]
     if isinstance(rule, TunedTedd):
         return [f"Rule       drowsy over an index of {rule.limit:g}, from {rule.breaths} breaths"]
-    return [
+    lines = [
         f"Rule       drowsy when more than {rule.more_than} of the last {rule.last} windows are "
         f"under {rule.share:g} times the largest of the first {rule.first}",
-        *(
-            f"theta {number}    {value:.3g}, within {low:.3g} to {high:.3g}"
-            for number, (value, (low, high)) in enumerate(
-                zip(rule.theta, rule.intervals, strict=True), start=1
-            )
-        ),
     ]
+    for index, (low, high) in enumerate(rule.intervals):
+        lines.append(
+            f"theta {index + 1}    {rule.theta[index]:.3g}, within {low:.3g} to {high:.3g}"
+        )
+    return lines
