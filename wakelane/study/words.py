@@ -21,20 +21,27 @@ def number(value: float | None, signed: bool = False) -> str:
     return f"{value:{'+' * signed},.{decimals}f}".replace("-", "−")
 
 
+def hundredths(value: float) -> str:
+    return f"{value:z.2f}".replace("-", "−") if math.isfinite(value) else UNKNOWN
+
+
 def share(part: float, whole: float) -> str:
     """A percentage that is 0 or 100 only if it is exactly so."""
     if not whole:
         return UNKNOWN
     percent = 100 * part / whole
-    if 0 < percent < 0.5 or 99.5 <= percent < 100 - 1e-6:
+    if 0 < percent <= 0.5 or 99.5 <= percent < 100 - 1e-6:
         return "<1 %" if percent < 1 else ">99 %"
     return f"{percent:.0f} %"
 
 
 def span(duration_s: float) -> str:
+    if duration_s < 0:  # An imported file may start before its session.
+        return f"−{span(-duration_s)}"
     minutes, seconds = divmod(round(duration_s), 60)
     if minutes >= 120:
-        return f"{minutes // 60} h {minutes % 60} min"
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours} h {minutes} min" if minutes else f"{hours} h"
     if not minutes:
         return f"{round(duration_s, 1):g} s"
-    return f"{minutes} min" + f" {seconds} s" * bool(seconds)
+    return f"{minutes} min {seconds} s" if seconds else f"{minutes} min"

@@ -13,6 +13,7 @@ from scipy import stats
 from bridge.facts import (
     DriveEnded,
     Event,
+    Exclusion,
     Frame,
     Gap,
     Note,
@@ -34,6 +35,7 @@ from wakelane.study.labels import Labelled
 from wakelane.study.report.study import sources
 from wakelane.study.report.study.inference import bland_altman, compare, holm
 from wakelane.study.report.study.variants import corrected
+from wakelane.study.words import share, span
 
 ODD = '</script><img src=x onerror="window.ran=1"> {{ 7*7 }}'
 
@@ -104,6 +106,41 @@ def test_a_remark_on_a_file_is_told_once_for_all_its_channels(tmp_path):
     imports = [Event(0.0, "import", {"name": n, "remarks": ["Uneven."]}) for n in ("ecg", "ppg")]
     text = reported(session(tmp_path / "a.sqlite", "p1", imports, 3), tmp_path / "r.html")
     assert "Import|ecg and ppg: Uneven.|" in text and text.count("Uneven") == 1
+
+
+def test_a_driver_who_stops_responding_is_not_told_as_quick_to_the_end(tmp_path):
+    path = trials_session(tmp_path / "a.sqlite", "p1", [0.6] * 20 + [None] * 10)
+    text = reported(path, tmp_path / "r.html")
+    assert "0.60 s in the first third of the trials, and 10.00 s in the last" in text
+    assert "median of those answered0.60 s" in text
+
+
+def test_a_trial_that_was_excluded_since_it_was_labelled_counts_nowhere(tmp_path):
+    drive(tmp_path / "study", "p1", "night", 0.6, [Exclusion(15.0, "sneezed")])
+    text = reported(tmp_path / "study", tmp_path / "r.html")
+    assert "(in use)|9 (100 %)|0 (0 %)|0 (0 %)|" in text
+
+
+def test_a_change_of_heart_sensor_between_conditions_is_told(tmp_path):
+    for code, condition, kind in [
+        ("p1", "day", "ecg"),
+        ("p1", "night", "ppg"),
+        ("p2", "day", "ecg"),
+    ]:
+        pulse = [Stream(kind, kind, 64.0, (kind,)), Feature(kind, 0, 120, "hr_bpm", 70.0)]
+        drive(tmp_path / "study", code, condition, 0.6, pulse)
+    text = reported(tmp_path / "study", tmp_path / "r.html")
+    assert "different kinds of sensor: ecg in 2 sessions and ppg in 1 session" in text
+
+
+def test_only_none_is_no_percent_and_only_all_is_a_hundred():
+    shares = [share(part, 200) for part in (0, 1, 2, 199, 200)]
+    assert shares == ["0 %", "<1 %", "1 %", ">99 %", "100 %"]
+
+
+def test_a_time_is_told_as_on_a_clock_also_before_the_sessions_start():
+    spans = [span(t_s) for t_s in (-65, -5, 0.44, 60, 7200, 7260)]
+    assert spans == ["−1 min 5 s", "−5 s", "0.4 s", "1 min", "2 h", "2 h 1 min"]
 
 
 def test_a_camera_adds_the_eyes(tmp_path):

@@ -1,8 +1,8 @@
 """What both reports read from a session."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,10 @@ class Trial(NamedTuple):
     def counts(self) -> bool:
         return self.status in ("ok", "miss") and self.excluded is None
 
+    def counted_s(self, timeout_s: float) -> float:
+        """The reaction time. A miss counts as the timeout."""
+        return timeout_s if self.rt_s is None else self.rt_s
+
 
 class Windows(NamedTuple):
     middles_s: Floats
@@ -63,7 +67,9 @@ class Windows(NamedTuple):
 
 
 def trials_of(reader: Reader) -> list[Trial]:
-    return [Trial(*row) for row in reader.rows(f"SELECT {', '.join(Trial._fields)} FROM trials")]
+    trials = [Trial(*row) for row in reader.rows(f"SELECT {', '.join(Trial._fields)} FROM trials")]
+    # One that is excluded during a drive keeps its stored label until the drive ends.
+    return [trial if trial.counts else trial._replace(label=None) for trial in trials]
 
 
 def windows_of(reader: Reader, stream: str, name: str) -> Windows:
@@ -74,7 +80,7 @@ def windows_of(reader: Reader, stream: str, name: str) -> Windows:
     )
     starts_s, ends_s, values = np.array(rows, dtype=np.float64).reshape(-1, 3).T
     lengths_s = (ends_s - starts_s).round()
-    usual = lengths_s == next(iter(Counter(lengths_s.tolist()).most_common(1)), [0])[0]
+    usual = lengths_s == mode(lengths_s.tolist() or [0])
     return Windows((starts_s + ends_s)[usual] / 2, values[usual])
 
 

@@ -64,7 +64,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
 
 
 def _spells(estimates: list[Estimate], end_s: float) -> Iterator[Spell]:
-    synthetic = any("synthetic" in each.reason for each in estimates if each.score is not None)
+    synthetic = any(e.reason.endswith("(synthetic)") for e in estimates if e.score is not None)
     row = estimates[0].detector + " (synthetic)" * synthetic
     changes = [next(run) for _, run in groupby(estimates, key=lambda estimate: estimate.state)]
     ends_s = [change.t_s for change in changes[1:]] + [max(end_s, changes[-1].t_s)]

@@ -64,9 +64,8 @@ def lane_keeping(reader: Reader) -> Iterator[Block]:
     yield Chart(charts.over_time([_offset(reader), *measured], trends.span_min(reader)), caption)
     has_pedals = reader.recorded_scenario.car.speed == "pedals"
     names = [*LISTED, "speed_sd_kmh"] if has_pedals else LISTED
-    yield from list[Block](trends.quartiles(reader, VEHICLE, names)) or [
-        Text("There was too little undisturbed highway to measure lane keeping.")
-    ]
+    too_little = Text("There was too little undisturbed highway to measure lane keeping.")
+    yield next(trends.quartiles(reader, VEHICLE, names), too_little)
     departures = reader.value("SELECT count(*) FROM episodes WHERE kind = 'lane departure'")
     events = Counter(kind for (kind,) in reader.rows("SELECT kind FROM events"))
     counts = [

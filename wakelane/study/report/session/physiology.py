@@ -33,7 +33,7 @@ FEATURES = dict.fromkeys(HEART, HRV) | {
     "camera": (EYES, ("blink_closing_per_s", "eyes_off_road_pct", "eyes_coverage_pct")),
 }
 EPOCH_S = 300.0
-HZ = np.linspace(0.0, 0.5, 201)
+HZ = np.arange(201) / 400
 MOST_PAIRS = 1500
 
 
@@ -89,7 +89,7 @@ def _spectrum(series: Series, method: SpectrumMethod, mark: str) -> Figure | Non
     density = np.average(densities, axis=0, weights=lengths_s)
     traces = [charts.line(HZ, density, INK)]
     for band, colour in ((lf, GREEN), (hf, BLUE)):
-        inside = np.abs(HZ - (band.low_hz + band.high_hz) / 2) < (band.high_hz - band.low_hz) / 1.99
+        inside = (band.low_hz <= HZ) & (band.high_hz >= HZ)
         shaded = HZ[inside], 0 * HZ[inside], density[inside]
         traces.append(charts.band(*shaded, colour, band.name.upper()))
     y = axis("density (ms²/Hz)", rangemode="tozero")

@@ -61,20 +61,15 @@ def _has_threshold(trials: list[Trial]) -> bool:
 
 
 def _shown_s(trial: Trial, scenario: Scenario) -> float:
-    return scenario.drift.timeout_s if trial.rt_s is None else max(trial.rt_s, FLOOR_S)
+    return max(trial.counted_s(scenario.drift.timeout_s), FLOOR_S)
 
 
 def _over_the_drive(trials: list[Trial], scenario: Scenario, span: tuple[float, float]) -> Figure:
     groups = [
-        (
-            label,
-            COLOURS[label],
-            SYMBOLS[label],
-            [t for t in trials if t.counts and t.label == label],
-        )
+        (label, COLOURS[label], SYMBOLS[label], [t for t in trials if t.label == label])
         for label in LABELS
     ]
-    unlabelled = [t for t in trials if not (t.counts and t.label)]
+    unlabelled = [t for t in trials if not t.label]
     traces = [
         charts.points(
             [trial.onset_s / 60 for trial in own],

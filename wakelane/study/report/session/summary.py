@@ -30,7 +30,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     yield from map(Caution, _cautions(reader, ratings))
     yield Tiles(list(_figures(reader, trials, ratings)))
     if story := [
-        *_reactions(trials),
+        *_reactions(trials, reader.scenario.drift.timeout_s),
         *_ratings(ratings),
         *_other_labels(reader),
         *_estimates(reader),
@@ -75,8 +75,9 @@ def _figures(
     yield span(reader.session.duration_s), reader.session.status
     if trials:
         yield f"{len(trials):,}", "usable trials"
-    if rts_s := _answered(trials):
-        yield f"{median(rts_s):.2f} s", "median reaction time"
+    if rts_s := [trial.rt_s for trial in trials if trial.rt_s is not None]:
+        what = "median reaction time" if len(rts_s) == len(trials) else "median of those answered"
+        yield f"{median(rts_s):.2f} s", what
     if labels := [trial.label for trial in trials if trial.label]:
         yield share(labels.count("drowsy"), len(labels)), "of trials drowsy"
     answers = [value for value in ratings if value is not None]
@@ -90,25 +91,24 @@ def _figures(
             yield f"{60_000 / ibi_ms:.0f} bpm", f"heart rate, {marked(heart)}"
 
 
-def _answered(trials: list[Trial]) -> list[float]:
-    return [trial.rt_s for trial in trials if trial.rt_s is not None]
-
-
 def _tally(labels: Counter[Any]) -> str:
     return listed(f"{labels[label]:,} {label}" for label in ("awake", "unsure", "drowsy"))
 
 
-def _reactions(trials: list[Trial]) -> Iterator[str]:
+def _reactions(trials: list[Trial], timeout_s: float) -> Iterator[str]:
     if labels := Counter(trial.label for trial in trials if trial.label):
         yield f"By their reaction times, the trials are {_tally(labels)}."
     if misses := sum(trial.status == "miss" for trial in trials):
         yield f"{counted(misses, 'drift')} got no response."
-    if len(rts_s := _answered(trials)) >= FEWEST_FOR_A_TREND:
+    if len(trials) >= FEWEST_FOR_A_TREND:
+        rts_s = [trial.counted_s(timeout_s) for trial in trials]
         third = len(rts_s) // 3
         yield (
             f"The median reaction took {median(rts_s[:third]):.2f} s in the first third of the "
             f"trials, and {median(rts_s[-third:]):.2f} s in the last."
         )
+        if misses:
+            yield f"There a miss counts as {timeout_s:g} s."
 
 
 def _ratings(ratings: list[int | None]) -> Iterator[str]:

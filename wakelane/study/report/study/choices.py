@@ -173,12 +173,11 @@ def _cell(test: Comparison | None) -> str:
 
 
 def _verdict(tests: dict[tuple[Variant, str], Comparison]) -> str:
-    usual: dict[tuple[str, str], Comparison] = {}
-    changed = [
-        f"{titled(name)} by {variant.name}"
-        for (variant, name), test in tests.items()
-        if usual.setdefault((variant.choice, name), test).verdict != test.verdict
-    ]
+    usual: dict[tuple[str, str], str] = {}  # by the first variant of each choice
+    changed = []
+    for (variant, name), test in tests.items():
+        if usual.setdefault((variant.choice, name), test.verdict) != test.verdict:
+            changed.append(f"{titled(name)} by {variant.name}")
     if not changed:
         return "No choice changes whether a difference is significant, or its direction if so."
     return f"The choice changes the outcome in {counted(len(changed), 'case')}: {listed(changed)}."

@@ -2,17 +2,18 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 from bridge.words import counted
 from wakelane.study.report import charts
-from wakelane.study.report.blocks import Block, Charts, Heading, Table, Text
+from wakelane.study.report.blocks import Block, Caution, Charts, Heading, Table, Text
 from wakelane.study.report.charts import BLUE, INK, Figure, plain
 from wakelane.study.report.study.digest import Digest, by_condition, by_participant
 from wakelane.study.report.study.inference import ALPHA, Comparison, compare, holm, shown_p
 from wakelane.study.report.study.outcomes import REACTION, pooled
-from wakelane.study.words import UNKNOWN, listed, number
+from wakelane.study.words import UNKNOWN, hundredths, listed, number
 
 # By outcome, by condition, by participant.
 Values = Mapping[str, Mapping[str, Mapping[str, float]]]
@@ -36,6 +37,13 @@ def between_conditions(digests: list[Digest]) -> Iterator[Block]:
         return
     if unnamed := sum(not digest.session.condition for digest in digests):
         yield Text(f"Not compared, for want of a condition: {counted(unnamed, 'session')}.")
+    hearts = Counter(digest.heart for own in groups.values() for digest in own if digest.heart)
+    if len(hearts) > 1:
+        kinds = listed(f"{kind} in {counted(count, 'session')}" for kind, count in hearts.items())
+        yield Caution(
+            f"The heart was measured by different kinds of sensor: {kinds}. "
+            "A difference in its measures may be the sensors', not the conditions'."
+        )
     values = _values({name: (own, "whole") for name, own in groups.items()})
     yield from list(_compared(values)) or [Text("The conditions have no measure in common.")]
 
@@ -78,14 +86,11 @@ def _compared(values: Values) -> Iterator[Block]:
     if REACTION in values:
         caption += " For reaction times the mean is geometric, and a miss counts as the timeout."
     for first in range(0, len(figures), ACROSS):
-        yield Charts(
-            figures[first : first + ACROSS], caption * (first + ACROSS >= len(figures)), ACROSS
-        )
+        is_last = first + ACROSS >= len(figures)
+        yield Charts(figures[first : first + ACROSS], caption if is_last else "", ACROSS)
     for pair in dict.fromkeys(key[:2] for key in tests):
-        own = {key: test for key, test in tests.items() if key[:2] == pair}
-        rows = [
-            [key[2], *map(number, t.means), *_cells(t, corrected[key])] for key, t in own.items()
-        ]
+        own = {name: tests[*pair, name] for name in values if (*pair, name) in tests}
+        rows = [[name, *_cells(test, corrected[*pair, name])] for name, test in own.items()]
         caption = CAPTION + UNPAIRED * any(len(test.counts) > 1 for test in own.values())
         if any(math.isnan(test.p) for test in own.values()):
             caption += (
@@ -105,12 +110,11 @@ def _findings(
     clear: dict[str, list[str]] = {}
     for (first, second, name), test in tests.items():
         if corrected[first, second, name] < ALPHA:
-            clear.setdefault(f"{test.verdict} in “{second}” than in “{first}”", []).append(
-                _bare(name)
-            )
-    opening = f"After Holm's correction for {counted(made, 'test')}, at the {ALPHA:.0%} level"
+            how = f"{test.verdict} in “{second}” than in “{first}”"
+            clear.setdefault(how, []).append(_bare(name))
+    opening = f"After Holm's correction for {counted(made, 'test')}, at the {100 * ALPHA:g} % level"
     found = "; ".join(f"{listed(names)} came out {how}" for how, names in clear.items())
-    return f"{opening.replace('%', ' %')}, {found or 'no difference is significant'}."
+    return f"{opening}, {found or 'no difference is significant'}."
 
 
 def _bare(name: str) -> str:
@@ -122,12 +126,13 @@ def _bare(name: str) -> str:
 def _cells(test: Comparison, corrected_p: float) -> list[str]:
     tested = not math.isnan(test.p)
     return [
+        *map(number, test.means),
         " + ".join(map(str, test.counts)),
         number(test.difference, signed=True),
         " to ".join(map(number, test.interval)) if tested else UNKNOWN,
-        f"{test.t:.2f} ({round(test.freedom, 1):g})".replace("-", "−") if tested else UNKNOWN,
+        f"{hundredths(test.t)} ({round(test.freedom, 1):g})" if tested else UNKNOWN,
         *map(shown_p, (test.p, corrected_p, test.wilcoxon_p)),
-        f"{test.effect:.2f}".replace("-", "−") if tested else UNKNOWN,
+        hundredths(test.effect),
     ]
 
 

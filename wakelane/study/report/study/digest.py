@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bridge.chunks import Floats
+from monitor.detectors.table import HEART
 from monitor.store.reader import Reader, SessionRow
 from wakelane.analysis import analysis_settings
 from wakelane.study.labels import SOURCES, labels_of
 from wakelane.study.report.methods import methods
-from wakelane.study.report.readings import trials_of
+from wakelane.study.report.readings import most_exact, trials_of
 from wakelane.study.report.study import sources
 from wakelane.study.report.study.outcomes import Outcomes, outcomes_of
 from wakelane.study.report.study.variants import Variant, variants_of
@@ -20,6 +21,7 @@ class Digest(NamedTuple):
     file: str
     session: SessionRow
     streams: dict[str, bool]  # whether each is synthetic
+    heart: str | None  # the kind of sensor behind the outcomes
     drove: bool  # in the simulator
     statuses: Counter[str]  # of the trials
     labels: dict[str, Counter[str | None]]  # by source
@@ -37,10 +39,12 @@ def digest_of(reader: Reader, with_synthetic: bool) -> Digest:
     trials, scenario = trials_of(reader), reader.scenario
     streams = [stream for stream in reader.streams() if with_synthetic or not stream.synthetic]
     labels = {source: labels_of(reader, source) for source in SOURCES}
+    heart = most_exact(reader, streams, HEART, "hr_bpm")
     return Digest(
         file=reader.path.name,
         session=reader.session,
         streams={stream.name: stream.synthetic for stream in reader.streams()},
+        heart=heart.kind if heart else None,
         drove=bool(reader.value("SELECT 1 FROM vehicle")),
         statuses=Counter(trial.status for trial in trials),
         labels={source: Counter(each.label for each in own) for source, own in labels.items()},

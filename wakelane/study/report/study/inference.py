@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bridge.chunks import Floats
+from wakelane.study.words import UNKNOWN
 
 ALPHA = 0.05
 Z_95 = 1.96
@@ -113,7 +114,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def shown_p(p: float) -> str:
     if math.isnan(p):
-        return "–"
+        return UNKNOWN
     return "<0.001" if p < 0.001 else f"{p:.3f}"
 
 

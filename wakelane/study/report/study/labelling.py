@@ -13,7 +13,7 @@ from wakelane.study.report.study.digest import Digest, by_participant
 from wakelane.study.report.study.people import TITLES, tally
 from wakelane.study.report.study.sources import LIMITS_S, RATED_S, THRESHOLDS_DEG
 from wakelane.study.training.metrics import agreement
-from wakelane.study.words import UNKNOWN, share, span
+from wakelane.study.words import UNKNOWN, hundredths, share, span
 
 SHOWN_LIMITS_S = (
     (0.8, 1.0),
@@ -58,8 +58,8 @@ def _agreement(digests: list[Digest], pair: tuple[str, str]) -> list[str]:
         " and ".join(TITLES[source] for source in pair),
         *(f"{count:,}" for count in (undecided, awake, drowsy, first, second)),
         share(awake + drowsy, total.sum()),
-        f"{pooled:.2f}" if np.isfinite(pooled) else UNKNOWN,
-        f"{np.median(kappas):.2f} ({len(kappas)})" if len(kappas) else UNKNOWN,
+        hundredths(pooled),
+        f"{hundredths(np.median(kappas))} ({len(kappas)})" if len(kappas) else UNKNOWN,
     ]
 
 

@@ -70,7 +70,7 @@ def _series(
     timeout_s, spans_s = reader.scenario.drift.timeout_s, driving_spans_s(reader)
     labelled = [trial for trial in trials if trial.label]
     onsets_s = np.array([trial.onset_s for trial in labelled])
-    rts_s = [timeout_s if t.rt_s is None else max(t.rt_s, QUICKEST_S) for t in labelled]
+    rts_s = [max(trial.counted_s(timeout_s), QUICKEST_S) for trial in labelled]
     drowsy = np.array([100.0 * (trial.label == "drowsy") for trial in labelled])
     driving = within(onsets_s, spans_s)
     yield REACTION, onsets_s[driving], np.log(rts_s)[driving]

@@ -109,8 +109,11 @@ def sessions(digests: list[Digest]) -> Iterator[Block]:
 
 def _session(digest: Digest) -> list[str]:
     session, statuses, labels = digest.session, digest.statuses, digest.labels["reaction"]
-    remarks = [session.status != "complete" and session.status, session.robot and "robot"]
-    remarks += [session.continues and "continuation"]
+    remarks = {
+        session.status: session.status != "complete",
+        "robot": session.robot,
+        "continuation": session.continues,
+    }
     streams = [name for name, made_up in digest.streams.items() if not made_up]
     if synthetic := [name for name, made_up in digest.streams.items() if made_up]:
         streams.append(f"synthetic: {', '.join(synthetic)}")
@@ -119,7 +122,7 @@ def _session(digest: Digest) -> list[str]:
         digest.file,
         session.participant,
         session.condition or UNKNOWN,
-        ", ".join(str(remark) for remark in remarks if remark) or UNKNOWN,
+        ", ".join(remark for remark, applies in remarks.items() if applies) or UNKNOWN,
         ", ".join(streams) or UNKNOWN,
         span(session.duration_s),
         *(f"{count:,}" if statuses else UNKNOWN for count in counts),

@@ -55,10 +55,10 @@ def _reaches_s(source: str, labels: Sequence[Labelled]) -> np.ndarray:
 
 def by_limit(trials: Sequence[Trial], timeout_s: float) -> np.ndarray:
     """How many trials are awake, and how many drowsy, if that limit is each of `LIMITS_S`."""
-    both_s = np.array(
-        [(timeout_s if t.rt_s is None else t.rt_s, t.rt_avg5_s) for t in trials if t.label]
-    ).reshape(-1, 2, 1)
-    return np.array([(both_s < LIMITS_S).all(axis=1), (both_s > LIMITS_S).all(axis=1)]).sum(axis=1)
+    pairs_s = [(trial.counted_s(timeout_s), trial.rt_avg5_s) for trial in trials if trial.label]
+    both_s = np.array(pairs_s).reshape(-1, 2, 1)
+    awake, drowsy = both_s.max(axis=1) < LIMITS_S, both_s.min(axis=1) > LIMITS_S
+    return np.array([awake.sum(axis=0), drowsy.sum(axis=0)])
 
 
 def by_threshold(reader: Reader) -> dict[float, Counter[str]]:

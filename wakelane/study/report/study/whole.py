@@ -6,7 +6,7 @@ from functools import partial
 
 from bridge.words import counted
 from monitor.store.reader import Reader
-from wakelane.study.members import Members
+from wakelane.study.members import Members, differing_keys
 from wakelane.study.report.blocks import Block, Caution, Quote, Report, Section, Text, Tiles
 from wakelane.study.report.study import choices, conditions, labelling, people
 from wakelane.study.report.study.digest import Digest, by_condition, by_participant, digest_of
@@ -50,7 +50,8 @@ def study_report(members: Members, full: bool) -> Report:
         absence = Text(f"Not in this report: {'; '.join(empty)}.")
         made[0] = made[0]._replace(blocks=[*made[0].blocks, absence])
     dates = sorted({d.session.started_at[:10] for d in everything if d.session.started_at})
-    about = [counted(len(everything), "session"), " to ".join(dates[:1] + dates[1:][-1:])]
+    period = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else "".join(dates)
+    about = [counted(len(everything), "session"), period]
     return Report(
         f"Study “{members.path.resolve().name}”",
         " · ".join(filter(None, about)),
@@ -86,8 +87,7 @@ def _cautions(digests: list[Digest], members: Members) -> Iterator[str]:
             f"Unanswered: {ratings[None]} of {counted(ratings.total(), 'sleepiness prompt')}. "
             "Those may be the sleepiest moments, so the mean rating may understate sleepiness."
         )
-    first = digests[0].settings
-    if differing := [key for key in first if any(d.settings[key] != first[key] for d in digests)]:
+    if differing := differing_keys([digest.settings for digest in digests]):
         yield (
             f"The sessions were analysed with different settings: {listed(differing)}. "
             "“wakelane analyze --set” makes them alike."
