@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.commands import run
+from tests.commands import assert_refused, invoke, run
 
 
 @pytest.mark.parametrize("module", ["click", "subprocess"])
@@ -10,3 +10,8 @@ def test_a_ctrl_c_while_the_command_line_still_loads_is_one_line(tmp_path, modul
     (tmp_path / f"{module}.py").write_text("raise KeyboardInterrupt", encoding="utf-8")
     result = run("--help", env={**os.environ, "PYTHONPATH": str(tmp_path)})
     assert (result.status, result.err) == (1, "Interrupted.\n")
+
+
+@pytest.mark.parametrize(("command", "flag"), [("wheel", "--rotation"), ("drive", "--duration")])
+def test_nan_lies_in_no_range(command, flag):
+    assert_refused(invoke(command, flag, "nan"), flag)

@@ -12,10 +12,14 @@ PATH = click.Path(path_type=Path)
 LONGEST_DRIVE_S = 7 * 24 * 3600
 
 
-def _finite(context: click.Context, parameter: click.Parameter, value: float | None) -> Any:
-    if value is not None and math.isnan(value):
-        raise click.BadParameter("it must be a number.")
-    return value
+class Number(click.FloatRange):
+    """A range that refuses nan, which is neither under nor over any limit."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return self.fail("nan is not a number.", param, ctx) if math.isnan(number) else number
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -67,8 +71,7 @@ driving = together(
     click.option(
         "--duration",
         "duration_s",
-        type=click.FloatRange(1, LONGEST_DRIVE_S),
-        callback=_finite,
+        type=Number(1, LONGEST_DRIVE_S),
         metavar="SECONDS",
         help="The length of the whole scenario. Its phases keep their proportions.",
     ),

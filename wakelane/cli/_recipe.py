@@ -1,12 +1,9 @@
 """The options that `train` and `evaluate` share: how a detector is trained."""
 
-import math
-from collections.abc import Callable
-from typing import Any
-
 import click
 from click.core import ParameterSource
 
+from wakelane.cli._options import Number, together
 from wakelane.study.training.recipe import CLASSIFIERS, METHODS, Recipe
 
 LABELS = ("reaction", "personal", "kss", "observer", "imported")
@@ -23,16 +20,8 @@ MEANT_FOR = {
 }
 
 
-class Number(click.FloatRange):
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = super().convert(value, param, ctx)
-        return self.fail("nan is not a number.", param, ctx) if math.isnan(number) else number
-
-
 WINDOW = Number(5, 3600)
-OPTIONS = [
+recipe_options = together(
     click.option(
         "--labels",
         type=click.Choice(LABELS),
@@ -99,13 +88,7 @@ OPTIONS = [
         metavar="N",
         help="Processes to use. By default all cores, once the work is long enough.",
     ),
-]
-
-
-def recipe_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(OPTIONS):
-        command = option(command)
-    return command
+)
 
 
 def refuse_idle_options(detector: str) -> None:

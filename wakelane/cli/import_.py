@@ -1,4 +1,3 @@
-import math
 from pathlib import Path
 
 import click
@@ -31,14 +30,14 @@ LONGEST_OFFSET_S = 14 * 86400
 @click.option(
     "--rate",
     "rate_hz",
-    type=click.FloatRange(0, 1e6, min_open=True),
+    type=_options.Number(0, 1e6, min_open=True),
     metavar="HZ",
     help="The sampling rate of a table that has no times.",
 )
 @click.option(
     "--offset",
     "offset_s",
-    type=click.FloatRange(-LONGEST_OFFSET_S, LONGEST_OFFSET_S),
+    type=_options.Number(-LONGEST_OFFSET_S, LONGEST_OFFSET_S),
     metavar="SECONDS",
     help="Where the file's time 0 lies in the session, whatever its date.",
 )
@@ -86,8 +85,6 @@ def command(
     """
     if (out is None) == (study is None):
         raise BadInput("Say where the recordings go, with either --out FILE or --study DIR.")
-    if math.isnan((rate_hz or 0) + (offset_s or 0)):
-        raise BadInput("--rate and --offset must be numbers, such as --rate 250.")
 
     from monitor.sensors.files.contents import Hints
     from monitor.sensors.source import SHEET_KINDS, SIGNAL_KINDS, parse_source

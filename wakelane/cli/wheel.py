@@ -1,11 +1,13 @@
 import click
 
+from wakelane.cli import _options
+
 
 @click.command("wheel")
 @click.option(
     "--rotation",
     "rotation_deg",
-    type=click.FloatRange(170, 3000),
+    type=_options.Number(170, 3000),
     metavar="DEGREES",
     help="The wheel's rotation from lock to lock, as its driver is set. "
     "It is more exact than the quarter turn that is otherwise asked for.",
