@@ -45,10 +45,13 @@ class Request:
 
 
 def parse_notes(notes: Sequence[str]) -> dict[str, str]:
+    parsed = {}
     for note in notes:
-        if not note.partition("=")[0].strip() or "=" not in note:
+        key, equals, value = note.partition("=")
+        if not (key.strip() and equals):
             raise BadInput(f"--note {note!r} is not KEY=VALUE. Write it like hours_slept=4.")
-    return {key.strip(): value for key, _, value in (note.partition("=") for note in notes)}
+        parsed[key.strip()] = value
+    return parsed
 
 
 def plan_drive(request: Request) -> Plan:
@@ -75,6 +78,8 @@ def plan_continuation(earlier: Path, request: Request) -> Plan:
     if request.participant not in (None, session.participant):
         raise BadInput(f"{earlier} is a drive of {session.participant}. Leave --participant out.")
     scenario = with_overrides(_last(scenario, left_s), request.overrides)
+    if request.duration_s:
+        scenario = lasting(scenario, request.duration_s)
     request = Request(
         participant=session.participant,
         condition=request.condition or session.condition,
@@ -84,10 +89,7 @@ def plan_continuation(earlier: Path, request: Request) -> Plan:
         robot=request.robot or opened.robot,
         headless=request.headless or bool(opened.robot and not had_window),
         fast=request.fast or (opened.fast and not request.headless),
-        duration_s=request.duration_s,
     )
-    if request.duration_s:
-        scenario = lasting(scenario, request.duration_s)
     return _checked(scenario, request, session.id)
 
 

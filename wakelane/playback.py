@@ -83,7 +83,8 @@ def _with_texts_at_hand(scenario: Scenario) -> tuple[Scenario, str | None]:
 
 
 def _picture_size(reader: Reader, scenario: Scenario, width_px: int | None) -> tuple[int, int]:
-    rig = next(iter(list(reader.where(Event, "kind = 'rig' LIMIT 1"))), Event(0.0, "rig")).detail
+    rigs = list(reader.where(Event, "kind = 'rig' LIMIT 1"))
+    rig = rigs[0].detail if rigs else {}
     width = rig.get("width_px", scenario.view.width_px)
     height = rig.get("height_px", scenario.view.height_px)
     return (width, height) if width_px is None else (width_px, round(height * width_px / width))

@@ -92,10 +92,13 @@ def _column(values: Sequence[Any], kind: str) -> pa.Array:
 
 def with_owner(table: pa.Table, session: SessionRow) -> pa.Table:
     """The table behind columns that say whose rows they are."""
-    owner = {"participant": session.participant, "session": session.id}
+    owner = {
+        "participant": session.participant,
+        "session": session.id,
+        "condition": session.condition,
+    }
     owner_columns = {
-        name: pa.repeat(pa.scalar(value, pa.string()), len(table))
-        for name, value in (owner | {"condition": session.condition}).items()
+        name: pa.repeat(pa.scalar(value, pa.string()), len(table)) for name, value in owner.items()
     }
     return pa.table(owner_columns | dict(zip(table.column_names, table.columns, strict=True)))
 

@@ -48,10 +48,10 @@ class Bids(Form):
         session, marks, car = reader.session, marks_of(reader), car_of(reader)
         streams = [(each, samples_of(reader, each)) for each in reader.streams()]
         settings, row = to_settings(reader.scenario), _session_row(reader, stem)
-        subject, rows = self._subjects[session.participant], self._sessions
-        rows.setdefault(session.participant, [])
-        visit = f"ses-{len(rows[session.participant]) + 1:02}"
-        rows[session.participant].append({"session_id": visit} | row)
+        subject = self._subjects[session.participant]
+        visits = self._sessions.setdefault(session.participant, [])
+        visit = f"ses-{len(visits) + 1:02}"
+        visits.append({"session_id": visit} | row)
         name = f"{subject}/{visit}/beh/{subject}_{visit}_{TASK}"
         self._json(f"sourcedata/{name}_settings.json", settings)
         self._events(name, marks)
@@ -91,7 +91,7 @@ class Bids(Form):
         name += "_stim" if stream is CAR else f"_recording-{word}_physio"
         self._json(f"{name}.json", _about_samples(stream, grid, session))
         _write_samples(self.place(f"{name}.tsv.gz"), grid)
-        return [f"{stream.name} is resampled to an even {rate_hz:g} Hz."] * grid.resampled
+        return [f"{stream.name} is resampled to an even {rate_hz:g} Hz."] if grid.resampled else []
 
     def close(self) -> None:
         people = []

@@ -40,7 +40,7 @@ class Edf(Form):
         start_s = _start_s([chunk.times[0] for _, chunk in streams] + [m.t_s for m in marks[:1]])
         notes = [_annotation(mark) for mark in marks] + list(_about(session, start_s))
         notes += [note for stream, chunk in streams for note in _intervals(stream, chunk)]
-        remarks = [f"its EDF file starts at {start_s:g} s of the session."] * bool(start_s)
+        remarks = [f"its EDF file starts at {start_s:g} s of the session."] if start_s else []
         remarks += [
             f"{stream.name} is not in the EDF file; CSV and Parquet hold it."
             for stream, _ in streams
@@ -143,8 +143,12 @@ def _intervals(stream: Stream, chunk: Chunk) -> Iterator[edfio.EdfAnnotation]:
 
 
 def _about(session: SessionRow, start_s: float) -> Iterator[edfio.EdfAnnotation]:
-    facts = {"session time": f"{start_s:g} s", "condition": session.condition}
-    for name, value in (facts | {"driven by a robot": session.robot}).items():
+    facts = {
+        "session time": f"{start_s:g} s",
+        "condition": session.condition,
+        "driven by a robot": session.robot,
+    }
+    for name, value in facts.items():
         if value:
             yield edfio.EdfAnnotation(start_s, None, one_line(f"{name}: {value}"))
 
@@ -156,8 +160,10 @@ def _annotation(mark: Mark) -> edfio.EdfAnnotation:
         text = f"{CODES[mark.kind]} {mark.kind}"
     elif mark.kind.endswith("_label"):
         text = f"{mark.kind}: {mark.columns['label']} ({mark.text})"
+    elif mark.text and mark.kind != "deviation_onset":
+        text = f"{mark.kind}: {mark.text}"
     else:
-        text = mark.kind + f": {mark.text}" * bool(mark.text and mark.kind != "deviation_onset")
+        text = mark.kind
     return edfio.EdfAnnotation(mark.t_s, round(mark.duration_s, 6) or None, one_line(text))
 
 

@@ -46,9 +46,8 @@ def on_grid(stream: Stream, chunk: Chunk, start_s: float, rate_hz: float, count:
     places = (chunk.times - start_s) * rate_hz
     nearest = places.round().astype(int)
     values = np.full((count, chunk.values.shape[1]), np.nan)
-    if np.abs(places - nearest).max(initial=0) < ON_GRID and _skips_only_gaps(
-        stream, chunk, nearest
-    ):
+    is_on_points = np.abs(places - nearest).max(initial=0) < ON_GRID
+    if is_on_points and _skips_only_gaps(stream, chunk, nearest):
         inside = (nearest >= 0) & (nearest < count)
         values[nearest[inside]] = chunk.values[inside]
         return Grid(start_s, rate_hz, values, resampled=False)
