@@ -65,16 +65,22 @@ def command(
     """
     if detector and model:
         raise click.UsageError("Give --detector or --model, not both.")
-    if out and out.suffix.lower() not in (".html", ".htm"):
-        raise click.UsageError(f"--out writes a web page, so its name must end in .html: {out}.")
     recipe = Recipe(detector or Recipe().detector, **options)
     refuse_idle_options("a model file" if model else recipe.detector)
     from monitor.detectors.models import read_model
+    from wakelane.study.report.writing import check_page_name, write_page
     from wakelane.study.scoring.evaluate import evaluate
     from wakelane.study.scoring.terminal import show
 
+    if out:
+        check_page_name(out)
     trained = read_model(model.read_bytes(), str(model)) if model else None
     evaluation = evaluate(path, recipe, trained, windows_s, workers)
+    if out:
+        from wakelane.study.report.evaluation import evaluation_report
+
+        # First, so that a pipe that closes early costs no page.
+        write_page(evaluation_report(evaluation), out)
     if as_json:
         click.echo(json.dumps(evaluation.result, indent=2, allow_nan=False))
         for note in evaluation.result["notes"]:
@@ -82,8 +88,4 @@ def command(
     else:
         show(evaluation.result)
     if out:
-        from wakelane.study.scoring.page import page
-
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(page(evaluation), encoding="utf-8")
         click.echo(f"Wrote {out}", err=True)

@@ -1,1 +1,1 @@
-"""Reports: one self-contained page for a session, or for a study."""
+"""Reports: one self-contained page for a session, a study or an evaluation."""

@@ -12,6 +12,10 @@ class Text(NamedTuple):
     text: str
 
 
+class Bullets(NamedTuple):
+    lines: Sequence[str]
+
+
 class Caution(NamedTuple):
     """What a reader must not miss."""
 
@@ -33,6 +37,7 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     caption: str = ""
     words: int = 1  # the leading columns that hold words; the others hold numbers
+    title: str = ""
 
 
 class Chart(NamedTuple):
@@ -48,11 +53,7 @@ class Charts(NamedTuple):
     across: int = 2
 
 
-class Scores(NamedTuple):
-    html: str  # from the evaluation's own template, which has escaped it
-
-
-Block = Heading | Text | Caution | Quote | Tiles | Table | Chart | Charts | Scores
+Block = Heading | Text | Bullets | Caution | Quote | Tiles | Table | Chart | Charts
 
 
 class Section(NamedTuple):

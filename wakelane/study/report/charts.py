@@ -100,6 +100,12 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": plain(title), "standoff": 8}, **more}
 
 
+def categories(names: Sequence[str]) -> dict[str, Any]:
+    """An axis with these names at 0, 1, 2 and so on."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [plain(name) for name in names]}
+    return ticks | {"range": [-0.5, len(names) - 0.5], "showgrid": False}
+
+
 def logarithmic(values: Sequence[float]) -> dict[str, Any]:
     """An axis for these values, with fewer ticks if they would run into each other."""
     is_wide = max(values) / min(values) > WIDE_FROM_RATIO

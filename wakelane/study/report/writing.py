@@ -7,15 +7,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bridge.errors import BadInput
 from wakelane.study.members import Members, check_not_a_session
-from wakelane.study.report.blocks import Chart, Charts, Report, Scores
+from wakelane.study.report.blocks import Chart, Charts, Report
 
 
 def write_report(path: Path, out: Path | None = None, full: bool = False) -> tuple[Path, Members]:
     # `forget` erases what is named after a session, so its report goes with it.
     out = out or (path / "report.html" if path.is_dir() else Path(f"{path}.html"))
-    check_not_a_session(out)
-    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
-        raise BadInput(f"{out} is no name for a web page. Give --out a file that ends in .html.")
+    check_page_name(out)
     members = Members(path)
     if path.is_dir():
         from wakelane.study.report.study.whole import study_report
@@ -25,13 +23,23 @@ def write_report(path: Path, out: Path | None = None, full: bool = False) -> tup
         from wakelane.study.report.session.whole import session_report
 
         (report,) = members.each(session_report, "Reporting")
-    text = page(report)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(text, encoding="utf-8", errors="replace")
+    write_page(report, out)
     return out, members
 
 
-def page(report: Report) -> str:
+def check_page_name(out: Path) -> None:
+    check_not_a_session(out)
+    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
+        raise BadInput(f"{out} is no name for a web page. Give --out a file that ends in .html.")
+
+
+def write_page(report: Report, out: Path) -> None:
+    text = _html(report)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _html(report: Report) -> str:
     templates = Environment(
         loader=PackageLoader(__package__ or "", "templates"),
         autoescape=True,
@@ -42,7 +50,7 @@ def page(report: Report) -> str:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     templates.filters["kind"] = lambda block: type(block).__name__
     blocks = (block for section in report.sections for block in section.blocks)
-    draws = any(isinstance(block, Chart | Charts | Scores) for block in blocks)
+    draws = any(isinstance(block, Chart | Charts) for block in blocks)
     return templates.get_template("report.html").render(
         report=report, plotly=_plotly() if draws else "", version=version("wakelane")
     )

@@ -1,1 +1,1 @@
-"""Honest scores of any detector against any labels: as JSON, as tables and as a page."""
+"""Honest scores of any detector against any labels: as JSON and as tables."""

@@ -24,6 +24,12 @@ SPLIT_NAMES = {
     "shifted": "shifted labels",
 }
 RANKED = 10
+KEY = (
+    "MCC (Matthews's correlation) and kappa are 0 for chance and 1 for no error; AUC is 0.5 for "
+    "chance. “sens.” is the share of drowsy labels that are caught, and “spec.” that of awake ones "
+    "that raise no alarm. “false/h” is false alarms for each awake hour. “lead s” is how long the "
+    "alarm came before a drive's first drowsy label, and is negative if it came late."
+)
 
 
 class Table(NamedTuple):

@@ -112,8 +112,7 @@ def _strips(title: str, spells: list[Spell]) -> Panel:
                 "showlegend": False,
             }
         )
-    names = {"tickvals": list(range(len(rows))), "ticktext": [f"{plain(row)} " for row in rows]}
-    scale = names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False}
+    scale = charts.categories([f"{row} " for row in rows]) | {"range": [len(rows) - 0.5, -0.5]}
     return Panel(title, traces, scale, ROW_PX * len(rows))
 
 

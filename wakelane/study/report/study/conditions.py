@@ -151,6 +151,4 @@ def _boxes(name: str, groups: Mapping[str, Mapping[str, float]]) -> Figure:
         names += [plain(code)] * (len(groups) + 1)
     people = charts.dotted(places, values, INK, size=5) | {"text": names, "hoverinfo": "text+y"}
     traces.append(people | {"line": {"color": "#8888", "width": 1}})
-    x = {"tickvals": list(range(len(groups))), "ticktext": [plain(group) for group in groups]}
-    x |= {"range": [-0.5, len(groups) - 0.5], "showgrid": False}
-    return charts.figure(traces, x, {}, 240, name)
+    return charts.figure(traces, charts.categories(list(groups)), {}, 240, name)

@@ -7,7 +7,16 @@ from functools import partial
 from bridge.words import counted
 from monitor.store.reader import Reader
 from wakelane.study.members import Members, differing_keys
-from wakelane.study.report.blocks import Block, Caution, Quote, Report, Section, Text, Tiles
+from wakelane.study.report.blocks import (
+    Block,
+    Bullets,
+    Caution,
+    Quote,
+    Report,
+    Section,
+    Text,
+    Tiles,
+)
 from wakelane.study.report.study import choices, conditions, labelling, people
 from wakelane.study.report.study.digest import Digest, by_condition, by_participant, digest_of
 from wakelane.study.report.study.scores import scores
@@ -47,8 +56,8 @@ def study_report(members: Members, full: bool) -> Report:
     }
     made = [Section(title, list(blocks)) for title, blocks in sections.items()]
     if empty := [NEEDS[section.title] for section in made if not section.blocks]:
-        absence = Text(f"Not in this report: {'; '.join(empty)}.")
-        made[0] = made[0]._replace(blocks=[*made[0].blocks, absence])
+        absence: list[Block] = [Text("Not in this report:"), Bullets(empty)]
+        made[0] = made[0]._replace(blocks=[*made[0].blocks, *absence])
     dates = sorted({d.session.started_at[:10] for d in everything if d.session.started_at})
     period = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else "".join(dates)
     about = [counted(len(everything), "session"), period]
