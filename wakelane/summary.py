@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from bridge.words import one_line
+from bridge.words import counted, one_line
 from monitor.detectors.overall import OVERALL
 from monitor.store.reader import Reader
 
@@ -25,10 +25,6 @@ def headline(reader: Reader) -> str:
     parts += [f"{minutes} min {seconds} s", session.status]
     parts += [session.robot and f"driven by a robot ({session.robot})"]
     return ", ".join(filter(None, parts))
-
-
-def _counted(count: int, plural: str) -> str:
-    return f"{count:,} {plural.removesuffix('s') if count == 1 else plural}"
 
 
 def _tally(values: list[str | None], order: tuple[str, ...]) -> str:
@@ -60,11 +56,11 @@ def _streams(reader: Reader) -> Iterator[tuple[str, str]]:
         name = [stream.name]
         samples = reader.value("SELECT samples FROM streams WHERE name = ?", name)
         parts = ["synthetic"] if stream.synthetic else []
-        parts.append(_counted(samples, "samples"))
-        for table, extra in [("beats", ""), ("breaths", "AND NOT estimated"), ("blinks", "")]:
-            counting = f"SELECT count(*) FROM {table} WHERE stream = ? {extra}"
+        parts.append(counted(samples, "sample"))
+        for noun, extra in [("beat", ""), ("breath", "AND NOT estimated"), ("blink", "")]:
+            counting = f"SELECT count(*) FROM {noun}s WHERE stream = ? {extra}"
             if count := reader.value(counting, name):
-                parts.append(_counted(count, table))
+                parts.append(counted(count, noun))
         if mean_ms := reader.value("SELECT avg(ibi_ms) FROM intervals WHERE stream = ?", name):
             parts.append(f"{60_000 / mean_ms:.0f} bpm")
         bad = "SELECT total(end_s - start_s) FROM quality WHERE stream = ? AND NOT good"

@@ -41,7 +41,7 @@ def pause_reason(reader: Reader, t_s: float) -> str | None:
 
 def _last_event(reader: Reader, condition: str, t_s: float) -> Event | None:
     last = f"{condition} AND t_s <= ? ORDER BY t_s DESC, rowid DESC LIMIT 1"
-    return next(iter(list(reader.where(Event, last, [t_s]))), None)
+    return next(reader.where(Event, last, [t_s]), None)
 
 
 def _driven_s(reader: Reader, from_s: float, to_s: float) -> float:

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from bridge.clock import now
 from bridge.facts import Event, Stream
+from bridge.words import counted
 from monitor.findings import Problem, Quality
 from monitor.store.disk import free_bytes
 from monitor.store.reader import Reader, SessionRow
@@ -48,7 +49,8 @@ def health(reader: Reader, session: SessionRow) -> list[Check]:
 
 
 def _recent(reader: Reader, kind: str, t_s: float) -> bool:
-    return bool(list(reader.where(Event, "t_s >= ? AND kind = ?", [t_s - RECENT_S, kind])))
+    since = "SELECT count(*) FROM events WHERE t_s >= ? AND kind = ?"
+    return bool(reader.value(since, [t_s - RECENT_S, kind]))
 
 
 def _silent_s(reader: Reader, roles: str) -> float:
@@ -63,7 +65,7 @@ def _monitor(reader: Reader, t_s: float) -> Check:
     if _recent(reader, "monitor-resumed", t_s):
         return Check("monitor", "warning", "died, and was started again")
     if dropped := reader.value("SELECT sum(count) FROM dropped"):
-        return Check("monitor", "warning", f"has dropped {dropped} unfit messages")
+        return Check("monitor", "warning", f"has dropped {counted(dropped, 'unfit message')}")
     return Check("monitor", "good", "recording")
 
 

@@ -63,7 +63,7 @@ def main() -> None:
         answers.write(HEAD.pack(is_picture, len(answer)) + answer)
         answers.flush()
         if not gc.isenabled():
-            gc.freeze()
+            gc.freeze()  # or the next picture would wait for a search through all of it
             gc.enable()
 
 

@@ -33,4 +33,4 @@ def steering_trace(reader: Reader, number: float) -> dict[str, Any]:
 
 def _held_at(reader: Reader, t_s: float) -> Control:
     last = reader.where(Control, "t_s <= ? ORDER BY t_s DESC, rowid DESC LIMIT 1", [t_s])
-    return next(iter(list(last)), AT_REST)
+    return next(last, AT_REST)
