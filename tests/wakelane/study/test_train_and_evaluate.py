@@ -85,7 +85,7 @@ def test_sensors_windows_and_devices_are_compared_on_one_page(tmp_path):
     pairs = {(row["trained_on"], row["tested_on"]): row for row in result["devices"]}
     assert pairs["ecg", "ppg"]["mcc"] < 0.3 < 0.7 < pairs["ecg", "ecg"]["mcc"]
     assert pairs["ecg", "ppg"]["mcnemar_p"] < 0.05
-    assert pairs["ecg", "ppg"]["scored"] == 60
+    assert pairs["ecg", "ppg"]["scored"] == 59  # The first label has under half a window.
     page = (tmp_path / "scores.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("t-SNE", "McNemar", "By window length", "By sensor"))
 
