@@ -23,6 +23,11 @@ def state_folder() -> Path:
     return _folder("state", _SYSTEM.user_state_path)
 
 
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """With its tilde expanded. Unlike `Path.expanduser`, it leaves one that names no user."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def _folder(name: str, usual: Path) -> Path:
     home = os.environ.get("WAKELANE_HOME")
     return Path(home) / name if home else usual

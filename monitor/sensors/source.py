@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.errors import BadInput
+from bridge.folders import at_home
 
 SIGNAL_KINDS = ("ecg", "ppg", "bcg", "rr", "resp", "eeg", "camera", "other")
 SHEET_KINDS = ("trials", "kss", "labels")
@@ -47,7 +48,7 @@ def parse_source(text: str, kinds: tuple[str, ...] = SIGNAL_KINDS) -> Source:
             channel, rate_hz = _split_rate(channel, text)
         if kind is None and where.lower().endswith(VIDEO_SUFFIXES):
             kind = "camera"
-        return Source(kind, "file", str(Path(where).expanduser()), channel or None, text, rate_hz)
+        return Source(kind, "file", str(at_home(where)), channel or None, text, rate_hz)
     if kind is None:
         raise BadInput(f'"{text}" does not say what it measures. Write it like ecg={text}.')
     return Source(kind, scheme, where, channel or None, text)

@@ -2,7 +2,6 @@
 
 import unicodedata
 import warnings
-from pathlib import Path
 from string import digits
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import pygame
 import pygame.freetype
 
 from bridge.errors import BadInput
+from bridge.folders import at_home
 
 
 class Typeface(NamedTuple):
@@ -39,7 +39,7 @@ def find_font(name: str, text: str) -> Typeface:
 
 
 def _locate(name: str) -> str:
-    if (path := Path(name).expanduser()).is_file():
+    if (path := at_home(name)).is_file():
         return str(path)
     if installed := _installed().get("".join(filter(str.isalnum, name.lower()))):
         return installed

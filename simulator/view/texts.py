@@ -9,6 +9,7 @@ from typing import Any
 
 import assets
 from bridge.errors import BadInput
+from bridge.folders import at_home
 from scenarios import display
 from scenarios.schema import Scenario
 from scenarios.text import decode, encoding_of
@@ -52,7 +53,7 @@ def _codes() -> str:
 
 
 def _find(language: str) -> Path:
-    path = assets.languages().get(language.lower(), Path(language).expanduser())
+    path = assets.languages().get(language.lower(), at_home(language))
     if not path.is_file():
         raise BadInput(
             f'view.language: "{language}" is neither a built-in language nor a file. '

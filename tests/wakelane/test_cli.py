@@ -15,3 +15,16 @@ def test_a_ctrl_c_while_the_command_line_still_loads_is_one_line(tmp_path, modul
 @pytest.mark.parametrize(("command", "flag"), [("wheel", "--rotation"), ("drive", "--duration")])
 def test_nan_lies_in_no_range(command, flag):
     assert_refused(invoke(command, flag, "nan"), flag)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        ["analyze", "~missing.csv"],
+        ["import", "ecg=~missing.csv", "--out", "new.sqlite"],
+        ["drive", "demo", "--participant", "p01", "--set", "view.language=~missing.csv"],
+    ],
+)
+def test_a_tilde_that_names_no_user_is_part_of_a_name(call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert_refused(invoke(*call), "~missing.csv")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from html import escape
 from os import PathLike
-from pathlib import Path
 from typing import TypeVar
 
 import pandas as pd
 import pyarrow as pa
 
 from bridge.errors import BadInput
+from bridge.folders import at_home
 from bridge.words import counted
 from monitor.store.reader import Reader
 from wakelane.study.dataset import check_window
@@ -32,7 +32,7 @@ class Study(Tables):
     """
 
     def __init__(self, path: str | PathLike[str]) -> None:
-        self.path = Path(path).expanduser().absolute()
+        self.path = at_home(path).absolute()
         if not self.path.exists():
             raise BadInput(f"{path} does not exist. Check the path.")
         self._members = Members(self.path)

@@ -2,7 +2,6 @@
 
 from html import escape
 from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from bridge.errors import BadInput
+from bridge.folders import at_home
 from monitor.store.reader import Reader
 from scenarios.loader import to_settings
 from wakelane.study.frames import Tables, examples_of
@@ -32,7 +32,7 @@ class Session(Tables):
     """A session file. It is open only while it is being read, so there is nothing to close."""
 
     def __init__(self, path: str | PathLike[str]) -> None:
-        self.path = Path(path).expanduser().absolute()
+        self.path = at_home(path).absolute()
         if self.path.is_dir():
             raise BadInput(f"{path} is a folder. Open it with wakelane.open_study.")
         with Reader(self.path) as reader:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from bridge.errors import BadInput, Failure
-from bridge.folders import cache_folder
+from bridge.folders import at_home, cache_folder
 
 VARIABLE = "WAKELANE_MODELS"
 PACKAGE, VERSION = "mediapipe", "0.10.21"
@@ -43,7 +43,7 @@ MODELS = (DETECTOR, MESH, IRIS)
 
 
 def models_folder() -> Path:
-    return Path(os.environ.get(VARIABLE) or cache_folder() / "face-models").expanduser()
+    return at_home(os.environ.get(VARIABLE) or cache_folder() / "face-models")
 
 
 def missing_models() -> list[FaceModel]:
