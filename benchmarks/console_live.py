@@ -79,12 +79,13 @@ def measure() -> Iterator[Figure]:
     )
     compared = zip(ASPECTS, _aspects(opened), _aspects(closed), _margins(closed), strict=True)
     for (what, unit, widest_margin), with_page, without, margin in compared:
-        is_worse, is_noisy = with_page - without > margin, margin > widest_margin
+        is_within = bool(with_page - without <= margin)
+        is_moot = is_within and margin > widest_margin
         yield Figure(
             f"The volunteer's {what}, with the console open and closed",
-            f"{with_page:.2f} and {without:.2f} {unit}{', too noisy to tell' if is_noisy else ''}",
+            f"{with_page:.2f} and {without:.2f} {unit}{', too noisy to tell' if is_moot else ''}",
             f"no worse: within {margin:.2f}, the noise of closed against closed",
-            False if is_worse else None if is_noisy else True,
+            None if is_moot else is_within,
         )
 
 
