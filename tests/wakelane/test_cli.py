@@ -22,7 +22,7 @@ def test_nan_lies_in_no_range(command, flag):
     [
         ["analyze", "~missing.csv"],
         ["import", "ecg=~missing.csv", "--out", "new.sqlite"],
-        ["drive", "demo", "--participant", "p01", "--set", "view.language=~missing.csv"],
+        ["drive", "--participant=p01", "--out=new.sqlite", "--set=view.language=~missing.csv"],
     ],
 )
 def test_a_tilde_that_names_no_user_is_part_of_a_name(call, tmp_path, monkeypatch):
