@@ -73,10 +73,9 @@ def paint_halos(
     pose: Pose,
     lens: Lens,
     air: Air,
-    lowest_px: float,
+    box: Box,
     walls_m: Row,
 ) -> None:
-    box = Box(0, 0, lens.width, between(lowest_px, 0, lens.height))
     strength = pose.opacity * (DAYLIGHT_STRENGTH + (1 - DAYLIGHT_STRENGTH) * air.dark)
     for index in range(len(faces)):
         face = faces[index]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.view.compiling import Indices, Picture, Row, Table, compiled, shared
+from simulator.view.compiling import Indices, Picture, Row, Table, between, compiled, shared
 from simulator.view.faces import Pose, in_picture, paint_halos, paint_shape, seen_from_eye
 from simulator.view.light import Air, Lighting
 from simulator.view.meshes import SIZE_M, Material, Solid
@@ -77,13 +77,13 @@ def _find_boxes(boxes: Table, poses: Table, extents_m: Table, lens: Lens) -> Non
 
 @shared
 def paint_solid(
-    picture: Picture, shapes: Shapes, number: int, box: Box, walls_m: Row, with_halos: bool
+    picture: Picture, shapes: Shapes, number: int, box: Box, walls_m: Row, is_part: bool
 ) -> None:
+    """Halos reach out of the box, unless that is only a part which is painted once more."""
     pose, lens, air = _pose(shapes.poses[number]), shapes.lens, shapes.air
     faces = shapes.faces[shapes.starts[number] : shapes.starts[number + 1]]
     palette = shapes.palettes[KINDS * number : KINDS * (number + 1)]
     if box.left < box.right and box.top < box.bottom:
         paint_shape(picture, faces, palette, pose, lens, air, box, walls_m, shapes.layer)
-    if with_halos:
-        lowest_px = shapes.poses[number, CREST_PX]
-        paint_halos(picture, faces, palette, pose, lens, air, lowest_px, walls_m)
+    above_crest = Box(0, 0, lens.width, between(shapes.poses[number, CREST_PX], 0, lens.height))
+    paint_halos(picture, faces, palette, pose, lens, air, box if is_part else above_crest, walls_m)

@@ -10,7 +10,7 @@ from simulator.view.polygons import Box
 from simulator.view.solids import Shapes, paint_solid
 
 # A sprite's row. Only halos reach out of its box. The shapes are numbered before the boards.
-DEPTH_M, LEFT, TOP, RIGHT, BOTTOM, NUMBER, WITH_HALOS = range(7)
+DEPTH_M, LEFT, TOP, RIGHT, BOTTOM, NUMBER, IS_PART = range(7)
 # They are painted for about a millisecond between ticks: so many pixels, and so many for each.
 PIXELS_A_TICK, PIXELS_A_SPRITE = 250_000, 2_000
 # On a bend, what stands beside the road can hide a vehicle so far off, if it is so much nearer.
@@ -24,7 +24,7 @@ class Sprites:
         """Each comes with its depths and boxes. `walls_m` has each column's depth to a house."""
         self._things = shapes[0], boards[0], walls_m
         boxes = np.concatenate([shapes[1], boards[1]])
-        self.table = np.column_stack([boxes, np.arange(len(boxes)), np.ones(len(boxes))])
+        self.table = np.column_stack([boxes, np.arange(len(boxes)), np.zeros(len(boxes))])
 
     def parted(self, on_own_side: NDArray[np.bool_]) -> tuple[Table, Table]:
         """What the rails may hide, and what is painted after them: the shapes between the rails,
@@ -39,7 +39,7 @@ class Sprites:
         pairs = ((starts < ends).all(axis=2) & is_nearer).nonzero()
         again = beyond[pairs[1]]
         again[:, LEFT:RIGHT], again[:, RIGHT:NUMBER] = starts[pairs], ends[pairs]
-        again[:, WITH_HALOS] = False
+        again[:, IS_PART] = True
         return beyond, np.concatenate([inside, again])
 
     def paint(self, picture: Picture, table: Table, tick: Tick) -> None:
@@ -66,7 +66,7 @@ def _paint_some(
             right -= 1
         box = Box(left, top, right, between(sprite[BOTTOM], top, height))
         if number < len(shapes.poses):
-            paint_solid(picture, shapes, number, box, walls_m, sprite[WITH_HALOS] > 0)
+            paint_solid(picture, shapes, number, box, walls_m, sprite[IS_PART] > 0)
         else:
             paint_board(picture, boards, number - len(shapes.poses), box, z_m, walls_m)
         work += PIXELS_A_SPRITE + (right - left) * (box.bottom - top)

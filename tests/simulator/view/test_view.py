@@ -157,6 +157,18 @@ def test_by_night_the_beams_light_the_road_and_far_tail_lights_show(day):
     assert red > 60 and red > 3 * green
 
 
+def test_on_a_bend_headlights_keep_their_glare_before_a_far_lorry():
+    bends = ["road.curviness=1", "road.min_radius_m=250", "road.max_grade_percent=0"]
+    night = Stage("view.light=night", size=(1280, 720), shape=bends)
+    oncoming = night.car(2085, d_m=-night.lane_m, heading_rad=math.pi)
+    empty, alone, before_lorry = (
+        night.picture(s_m=1975, vehicles=vehicles)
+        for vehicles in ([], [oncoming], [oncoming, night.car(2159, "lorry")])
+    )
+    assert changed(empty, alone).colliderect(changed(alone, before_lorry))
+    assert (alone - before_lorry).max() < 60
+
+
 def test_traffic_lights_show_their_colour(town):
     def lit(colour):
         return town.picture(s_m=115, lights=[Light(150.0, colour, "red", False)])
