@@ -5,10 +5,12 @@ that comes from a float goes through `between`.
 """
 
 import hashlib
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from pickle import UnpicklingError
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
@@ -39,16 +41,12 @@ def compiled(function: Function) -> Function:
     signature = tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
     # numba's cache watches only the function's own file, and not what that takes from others.
     function.__qualname__ += f"_{_fingerprint()}"
-    try:
-        kernel: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    with _ctrl_c_put_off():
         try:
+            kernel = _load_or_compile(function, signature)
+        except (RuntimeError, OSError):  # there is nowhere to keep it, or the disk is full
+            kernel = numba.njit(nogil=True, **OPTIONS)(function)
             kernel.compile(signature)
-        except (EOFError, UnpicklingError):  # what was kept is damaged, as by a power cut
-            kernel.recompile()
-            kernel.compile(signature)
-    except (RuntimeError, OSError):  # there is nowhere to keep it, or the disk is full
-        kernel = numba.njit(nogil=True, **OPTIONS)(function)
-        kernel.compile(signature)
     kernel.disable_compile()
     if kernel.stats.cache_misses:
         _explain_the_wait()
@@ -66,6 +64,36 @@ def between(value: float, low: int, high: int) -> int:
     return high if value >= high else int(value) if value > low else low
 
 
+def _load_or_compile(function: Callable[..., Any], signature: tuple[types.Type, ...]) -> Any:
+    """numba would run machine code that a power cut has damaged, so a checksum is kept with it."""
+    kernel: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    folder = Path(kernel.stats.cache_path)
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}"
+    seal, kept = folder / f"{name}.sha256", f"{name}-*.nb[ic]"
+    if not seal.exists() or seal.read_bytes() != _checksum(folder.glob(kept)).encode():
+        kernel.recompile()  # forgets what was kept
+    kernel.compile(signature)
+    if kernel.stats.cache_misses:
+        seal.write_text(_checksum(folder.glob(kept)))
+    return kernel
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """LLVM calls back into Python, where an interruption would be printed and then ignored."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    presses = []
+    before = signal.signal(signal.SIGINT, lambda *_: presses.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if presses:
+            signal.raise_signal(signal.SIGINT)
+
+
 def _type_of(hint: Any) -> types.Type:
     if get_origin(hint) is Annotated:
         return hint.__metadata__[0]
@@ -80,8 +108,11 @@ def _type_of(hint: Any) -> types.Type:
 @cache
 def _fingerprint() -> str:
     view = Path(__file__).parent
-    sources = [*sorted(view.glob("*.py")), view.parent / "world" / "town.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    return _checksum([*view.glob("*.py"), view.parent / "world" / "town.py"])[:12]
+
+
+def _checksum(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()
 
 
 @cache

@@ -20,7 +20,8 @@ def test_graphics_are_prepared_once_and_again_after_a_power_cut(tmp_path, kept):
     here = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert compiles(**here)
     [file] = tmp_path.rglob(kept)
-    file.write_bytes(file.read_bytes()[:100])
+    whole = file.read_bytes()
+    file.write_bytes(whole[:4096] + bytes(4096) + whole[8192:])  # a block never reached the disk
     assert compiles(**here)
     assert not compiles(**here)
 
@@ -29,3 +30,25 @@ def test_graphics_are_prepared_with_nowhere_to_keep_them(tmp_path):
     (tmp_path / "file").touch()
     nowhere = str(tmp_path / "file" / "folder")
     assert compiles(NUMBA_CACHE_DIR=nowhere, NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator")
+
+
+def test_ctrl_c_is_heeded_even_while_llvm_calls_back(tmp_path):
+    program = """
+import signal
+from llvmlite.binding import ExecutionEngine
+
+def find_module(engine, pointer, find=ExecutionEngine._find_module_ptr):
+    signal.raise_signal(signal.SIGINT)
+    return find(engine, pointer)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+ExecutionEngine._find_module_ptr = find_module
+try:
+    import simulator.view.bands
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert "stopped" in done.stdout and "Traceback" not in done.stderr
