@@ -34,7 +34,7 @@ class Album:
         self._texels = np.concatenate([rung.ravel() for rung in rungs])
         heights, widths = np.array([rung.shape for rung in rungs]).T
         self._rungs = np.array([np.cumsum(widths * heights) - widths * heights, widths, heights])
-        self._line = np.empty(widths.max(), np.uint32)
+        self._widest_px = int(widths.max())
 
     def boards(
         self,
@@ -48,7 +48,8 @@ class Album:
         steps = np.log(self._tallest_px / height_px) / math.log(LADDER_STEP)
         rungs = self._rungs[:, pictures * RUNGS + within(steps, 0, RUNGS - 1).astype(int)]
         place = left_px, top_px, height_px * self.aspects[pictures], height_px
-        return Boards(np.column_stack([*rungs, *place, light, haze]), self._texels, self._line)
+        line = np.empty(self._widest_px, np.uint32)  # not kept: views in two threads share an album
+        return Boards(np.column_stack([*rungs, *place, light, haze]), self._texels, line)
 
 
 def _ladder_of(master: pygame.Surface) -> list[Pixels]:
