@@ -16,6 +16,7 @@ from simulator.world.scene import Scene
 FOCAL_IN_WIDTHS = 1.5  # it takes in 37°
 TINT = (214, 220, 226)
 FINE = 3
+LEAST_UNIT_PX = 0.02  # leaves it some pixels in the smallest window
 DONE = object()
 
 
@@ -24,7 +25,7 @@ class Mirror:
         self, scenario: Scenario, size: tuple[int, int], lighting: Lighting, side: int
     ) -> None:
         """It hangs in the middle of the car: to the `side` of the driver, 1 being the right."""
-        unit = text_unit_px(size)
+        unit = max(text_unit_px(size), LEAST_UNIT_PX)
         self._glass = pygame.Surface((round(264 * unit), round(76 * unit)), 0, 32)
         self._place = self._glass.get_rect(midtop=(size[0] / 2 + side * 330 * unit, 30 * unit))
         width, height = self._glass.size

@@ -41,7 +41,7 @@ class Sky:
 
     def _paint_air(self, lighting: Lighting) -> None:
         size = self._picture.width, round(self._horizon_px)
-        shape = size[1] // COARSE + 2, size[0] // COARSE
+        shape = size[1] // COARSE + 2, max(size[0] // COARSE, 1)
         up_rad = np.linspace(size[1], 0, shape[0])[:, None] / self._lens.focal_px
         hour = lighting.hour
         air = mix(hour.horizon, hour.zenith, 1 - np.exp(-up_rad / 0.13))

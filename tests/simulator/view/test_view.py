@@ -279,6 +279,14 @@ def test_any_shape_of_screen_and_field_of_view_is_filled(size, screen_width_m):
         assert not (stage.picture(**case) == (255, 0, 255)).all(axis=2).any()
 
 
+@pytest.mark.parametrize("size", [(1, 1), (3, 700), (1280, 1), (8, 8)])
+def test_a_window_squeezed_to_a_few_pixels_does_not_end_the_drive(size):
+    stage = Stage(TOWN, size=size)
+    for case in ({"s_m": 130, "prompt": True, "selection": 3}, {"s_m": 900, "paused": "focus"}):
+        stage.surface.fill("magenta")
+        assert not (stage.picture(robot=True, **case) == (255, 0, 255)).all(axis=2).any()
+
+
 @pytest.mark.parametrize("weather", ["view.light=night", "view.fog=0.5"])
 def test_a_lazy_view_draws_the_same_pictures_as_a_prepared_one(weather):
     stage = Stage(weather)
