@@ -56,7 +56,6 @@ class Sight:
         self.lens = lens
         self.road = road
         self.s_m = own.s_m
-        self.car_d_m = own.d_m
         self.d_m = own.d_m - road.layout.side * SEAT_OFFSET_M * (lens.way > 0)
         self._samples_m = SAMPLES_M if lens.way > 0 else SAMPLES_M[SAMPLES_M < 560]
         x, y, height, heading = road.centre_line(own.s_m + lens.way * self._samples_m)
