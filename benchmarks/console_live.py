@@ -35,6 +35,8 @@ WARM_UP_S = 3.0
 # A frame this long after the last has missed its turn at 60 a second.
 LATE_MS = 25.0
 DRAWS = 2000
+# Closed spells with no late frame show no noise, yet allow this many at 95 % (the rule of three).
+UNSEEN_LATE_FRAMES = 3
 # Each time the signals are drawn: the wall clock at that frame, and the drive's time they reach.
 WATCH = """(ms) => new Promise((done) => {
     const canvas = document.getElementById("signals"), drawn = [];
@@ -98,7 +100,9 @@ def _aspects(spells: Sequence[Spell]) -> Floats:
 def _margins(closed: Sequence[Spell]) -> Floats:
     sets = np.random.default_rng(1).integers(len(closed), size=(2 * DRAWS, len(closed)))
     drawn = np.array([_aspects([closed[index] for index in chosen]) for chosen in sets])
-    return np.asarray(np.percentile(drawn[:DRAWS] - drawn[DRAWS:], 95, axis=0))
+    draw_ms, late_pct = np.percentile(drawn[:DRAWS] - drawn[DRAWS:], 95, axis=0)
+    frames = sum(len(spell.intervals_ms) for spell in closed)
+    return np.array([draw_ms, max(late_pct, 100 * UNSEEN_LATE_FRAMES / frames)])
 
 
 def _drive(path: Path) -> tuple[list[Spell], list[Spell]]:

@@ -22,7 +22,7 @@ from wakelane.console.overview import edition, overview
 from wakelane.console.signals import Channels, traces
 from wakelane.console.traces import SPAN_S
 
-EVERY_S = 0.25
+EVERY_S = 1 / 3
 # A whole moment goes out with each second of the drive, and this often if its clock stands still.
 WHOLE_WITHIN_S = 1.5
 FRESH_S = 1.0
