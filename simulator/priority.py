@@ -1,8 +1,9 @@
 """Asking the system to serve this process before others, where it allows that."""
 
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 
@@ -15,12 +16,32 @@ ORDINARY = psutil.NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 0
 def served_first() -> Iterator[None]:
     """Windows grants this to anyone. Linux and macOS need privileges, and else nothing changes."""
     process = psutil.Process()
-    usual = process.nice()
-    if usual == ORDINARY:  # else the user has chosen
-        with suppress(psutil.AccessDenied):
-            process.nice(URGENT)
-    try:
+    with ExitStack() as undo:
+        if process.nice() == ORDINARY:  # else the user has chosen
+            with suppress(psutil.AccessDenied):
+                process.nice(URGENT)
+                undo.callback(process.nice, ORDINARY)
+            if sys.platform == "linux":
+                undo.enter_context(_real_time())
         yield
-    finally:
-        with suppress(psutil.AccessDenied):
-            process.nice(usual)
+
+
+if sys.platform == "linux":
+
+    @contextmanager
+    def _real_time() -> Iterator[None]:
+        """For this thread alone. Niceness doesn't count against programs of another terminal."""
+        # On a single core, slow drawing would leave the monitor no time.
+        is_granted = len(os.sched_getaffinity(0)) > 1 and os.sched_getscheduler(0) == os.SCHED_OTHER
+        is_granted = is_granted and _schedule(os.SCHED_RR, 1)
+        try:
+            yield
+        finally:
+            if is_granted:
+                _schedule(os.SCHED_OTHER, 0)
+
+    def _schedule(policy: int, priority: int) -> bool:
+        with suppress(OSError):
+            os.sched_setscheduler(0, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
+            return True
+        return False
