@@ -8,12 +8,11 @@ import pygame
 
 from simulator.view.compiling import Indices, Picture, PixelRow, Row, Table, between, shared
 from simulator.view.light import Floats, within
-from simulator.view.pixels import OPAQUE, Pixels, blended, lit, over, scaled
+from simulator.view.pixels import FRACTION_BITS, OPAQUE, Pixels, blended, lit, over, scaled
 from simulator.view.polygons import Box
 
 LADDER_STEP = 1.3
 RUNGS = 20
-FRACTION_BITS = 16
 # A board's row: where its rung's texels start, its size with a clear rim, and how it is shown.
 START, WIDTH, HEIGHT, LEFT_PX, TOP_PX, WIDTH_PX, HEIGHT_PX, LIGHT, HAZE = range(9)
 

@@ -1,19 +1,26 @@
 """The ground, a row of pixels at a time: its surface, its markings, then light and haze."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios import driving
 from simulator.view import surfaces
 from simulator.view.compiling import Indices, Picture, PixelRow, Row, between, compiled
 from simulator.view.light import HEADLIGHT, Floats, Lighting, headlights, within
 from simulator.view.markings import Markings
-from simulator.view.pixels import Pixels, Tick, added, blended, in_256ths, lit, over, pack
+from simulator.view.pixels import (
+    FRACTION_BITS,
+    Pixels,
+    Tick,
+    added,
+    blended,
+    in_256ths,
+    lit,
+    over,
+    pack,
+)
 from simulator.view.sight import EYE_HEIGHT_M, SEAT_OFFSET_M, Lens, Rows, Sight
 from simulator.world.layout import Layout
 from simulator.world.town import STREET_HALF_M
-
-FRACTION_BITS = 16
 
 
 class Ground:
@@ -54,7 +61,7 @@ class Ground:
         firsts = surfaces.TEXELS / 2 + left_m * texels_per_m
         _stretch(pixels, self._texels, slices, firsts, m_per_px * texels_per_m)
 
-    def _slices(self, sight: Sight, s_m: Floats) -> NDArray[np.int64]:
+    def _slices(self, sight: Sight, s_m: Floats) -> Indices:
         along = np.floor(s_m / surfaces.SLICE_M + self._jitter[-len(s_m) :]).astype(int)
         slices = along % surfaces.HIGHWAY_SLICES
         low_m, high_m = s_m.min(), s_m.max()

@@ -19,6 +19,7 @@ Tick = Callable[[], object]
 
 OPAQUE = np.uint32(0xFF000000)
 LOW_BYTES, HIGH_BYTES = np.uint32(0x00FF00FF), np.uint32(0xFF00FF00)
+FRACTION_BITS = 16  # of a place between texels
 RGB_MASKS = (0xFF0000, 0xFF00, 0xFF)
 
 

@@ -3,6 +3,7 @@
 import msgspec
 import numpy as np
 
+from bridge.words import counted
 from monitor.detectors.breathing import Tedd
 from monitor.detectors.detector import Detector, Item, Reading, judged, unknown
 from monitor.detectors.models.file import Model
@@ -69,7 +70,7 @@ class ClassifierDetector:
         elif voters[0].participant == self._participant:
             who = "the driver's own model"
         else:
-            who = f"the vote of {len(voters)} personal model{'s' if len(voters) > 1 else ''}"
+            who = f"the vote of {counted(len(voters), 'personal model')}"
         return judged(score, f"{who} says drowsy", f"{who} says alert")
 
 
