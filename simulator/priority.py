@@ -21,27 +21,19 @@ def served_first() -> Iterator[None]:
             with suppress(psutil.AccessDenied):
                 process.nice(URGENT)
                 undo.callback(process.nice, ORDINARY)
-            if sys.platform == "linux":
-                undo.enter_context(_real_time())
+            if sys.platform == "linux" and _suits_real_time():
+                with suppress(OSError):
+                    _schedule(os.SCHED_RR, 1)
+                    undo.callback(_schedule, os.SCHED_OTHER, 0)
         yield
 
 
 if sys.platform == "linux":
 
-    @contextmanager
-    def _real_time() -> Iterator[None]:
-        """For this thread alone. Niceness doesn't count against programs of another terminal."""
-        # On a single core, slow drawing would leave the monitor no time.
-        is_granted = len(os.sched_getaffinity(0)) > 1 and os.sched_getscheduler(0) == os.SCHED_OTHER
-        is_granted = is_granted and _schedule(os.SCHED_RR, 1)
-        try:
-            yield
-        finally:
-            if is_granted:
-                _schedule(os.SCHED_OTHER, 0)
+    def _suits_real_time() -> bool:
+        """On a single core, slow drawing would leave the monitor no time."""
+        return len(os.sched_getaffinity(0)) > 1 and os.sched_getscheduler(0) == os.SCHED_OTHER
 
-    def _schedule(policy: int, priority: int) -> bool:
-        with suppress(OSError):
-            os.sched_setscheduler(0, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
-            return True
-        return False
+    def _schedule(policy: int, priority: int) -> None:
+        """For this thread alone. Niceness doesn't count against programs of another terminal."""
+        os.sched_setscheduler(0, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
